@@ -1,0 +1,25 @@
+"""The programs and expected answers in tests/cases."""
+
+import json
+
+from aiokanren import scheme
+from support import ROOT
+
+CASES = ROOT / "tests" / "cases"
+
+
+def read_text(name):
+    return (CASES / name).read_text(encoding="utf-8")
+
+
+def read_json(name):
+    return json.loads(read_text(name))
+
+
+def load_query(program, run_form):
+    return scheme.loads(f"{program}\n{run_form}").queries[-1]
+
+
+def to_scheme(answer):
+    """Lists of symbols, as the case files write them."""
+    return f"({' '.join(map(to_scheme, answer))})" if isinstance(answer, list) else answer

@@ -1,0 +1,33 @@
+"""Small relations for tests of the engine, which should not depend on the libraries."""
+
+from aiokanren import eq, relation, succeed, var, variables
+
+
+@relation
+def appendo(front, back, whole):
+    head, tail, rest = variables(3)
+    return (eq(front, []) & eq(back, whole)) | (
+        eq(front, [head, *tail]) & eq(whole, [head, *rest]) & appendo(tail, back, rest)
+    )
+
+
+@relation
+def membero(item, items):
+    head, tail = variables(2)
+    return eq(items, [head, *tail]) & (eq(head, item) | membero(item, tail))
+
+
+@relation
+def repeato(item, items):
+    rest = var()
+    return eq(items, [item]) | (eq(items, [item, *rest]) & repeato(item, rest))
+
+
+@relation
+def nevero():
+    return nevero()
+
+
+@relation
+def alwayso():
+    return succeed | alwayso()
