@@ -1,0 +1,52 @@
+"""Relational programming (miniKanren) for async Python."""
+
+from aiokanren.extensions import COMPILED  # first, as it decides which kernel the rest import
+
+# isort: split
+from aiokanren.errors import KanrenError, NotGroundError, SearchLimitError, UsageError
+from aiokanren.goals.answer import Constrained
+from aiokanren.goals.constraints import absento, neq, numbero, symbolo, typeo
+from aiokanren.goals.core import Goal, conde, conj, disj, eq, fail, succeed
+from aiokanren.goals.relation import Relation, relation
+from aiokanren.goals.variables import Free, Var, fresh, var, variables
+from aiokanren.query import answers, run, run_sync
+from aiokanren.scheduler.options import Stats
+from aiokanren.scheduler.state import State
+from aiokanren.terms.records import register_term
+from aiokanren.terms.values import Cons, cons
+
+__all__ = [
+    "COMPILED",
+    "Cons",
+    "Constrained",
+    "Free",
+    "Goal",
+    "KanrenError",
+    "NotGroundError",
+    "Relation",
+    "SearchLimitError",
+    "State",
+    "Stats",
+    "UsageError",
+    "Var",
+    "absento",
+    "answers",
+    "conde",
+    "conj",
+    "cons",
+    "disj",
+    "eq",
+    "fail",
+    "fresh",
+    "neq",
+    "numbero",
+    "register_term",
+    "relation",
+    "run",
+    "run_sync",
+    "succeed",
+    "symbolo",
+    "typeo",
+    "var",
+    "variables",
+]

@@ -1,0 +1,139 @@
+"""The constraints that an answer still depends on, as goals."""
+
+import re
+from sys import maxsize
+from typing import Any
+
+from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
+from aiokanren.constraints.types import Instances
+from aiokanren.goals.constraints import absento, neq
+from aiokanren.goals.core import Goal
+from aiokanren.kernel.store import Store, set_watch, undo
+from aiokanren.kernel.unify import try_unify, unbound_in, unify
+from aiokanren.kernel.watches import Watch, set_sort, settle, sort_of, watches_of
+from aiokanren.terms.cells import Ref, list_of, walk
+from aiokanren.terms.reify import Reifier
+from aiokanren.terms.values import Term
+
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+
+
+def residual_goals(store: Store, reifier: Reifier) -> list[Goal]:
+    """The goals for the variables that a reifier has met, with nothing entailed among them."""
+    if all(ref.watch is None for ref in reifier.unbound):
+        return []
+    version, horizon = store.version, store.horizon
+    store.horizon = maxsize
+    try:
+        return _Simplifier(store, reifier).goals()
+    finally:
+        undo(store, version)
+        store.horizon = horizon
+
+
+class _Simplifier:
+    """Takes the constraints off, and puts back each one that those before it do not entail."""
+
+    def __init__(self, store: Store, reifier: Reifier) -> None:
+        self.store = store
+        self.reifier = reifier
+        self.places = {ref: place for place, ref in enumerate(reifier.unbound)}
+
+    def goals(self) -> list[Goal]:
+        watches = [watch for ref in self.places for watch in watches_of(ref)]
+        sorts = [goal for ref in self.places for goal in self.keep_only_sort(ref)]
+        absences, differences = self.classify(watches)
+        return [*sorts, *self.needed_absences(absences), *self.needed_differences(differences)]
+
+    def keep_only_sort(self, ref: Ref) -> list[Goal]:
+        sort: Any = sort_of(ref)
+        set_watch(self.store, ref, None)
+        if sort is None:
+            return []
+        set_sort(self.store, ref, sort)
+        return list(sort.goals(self.reifier.value(ref)))
+
+    def classify(self, watches: list[Watch]) -> tuple[list[Any], list[Any]]:
+        absences, differences = [], []
+        for watch in watches:
+            if watch.rule is ABSENCE and not _is_atomic(watch.right):
+                if self.is_visible(watch.left):
+                    absences.append((walk(watch.left), watch.right))
+            elif (pairs := self.bindings(watch.left, watch.right)) and all(
+                self.is_visible(side) for pair in pairs for side in pair
+            ):
+                differences.append(pairs)
+        return absences, differences
+
+    def is_visible(self, term: Term) -> bool:
+        """Any other variable can take a value that occurs nowhere else, and so satisfy these."""
+        return all(ref in self.places for ref in unbound_in(self.store, term, maxsize))
+
+    def bindings(self, left: Term, right: Term) -> list[tuple[Ref, Term]]:
+        change = try_unify(self.store, left, right)
+        pairs = []
+        while change is not None and change is not self.store.version:
+            pairs.append((change.ref, change.other))
+            change = change.parent
+        return pairs
+
+    def needed_absences(self, absences: list[tuple[Term, Ref]]) -> list[Goal]:
+        kept: dict[Ref, list[Term]] = {ref: [] for _, ref in absences}
+        for needle, ref in absences:
+            # A needle that holds the variable is too big for it, and a part of it rules it out.
+            if not any(self.contains(needle, part) for part in [ref, *kept[ref]]):
+                kept[ref] = [other for other in kept[ref] if not self.contains(other, needle)]
+                kept[ref].append(needle)
+        goals = []
+        for ref, needles in kept.items():
+            for needle in needles:
+                ABSENCE.post(self.store, needle, ref)
+            value = self.reifier.value
+            goals += sorted((absento(value(needle), value(ref)) for needle in needles), key=_text)
+        return goals
+
+    def contains(self, term: Term, part: Term) -> bool:
+        version = self.store.version
+        may_be_absent = ABSENCE.post(self.store, part, term)
+        undo(self.store, version)
+        return not may_be_absent
+
+    def needed_differences(self, differences: list[list[tuple[Ref, Term]]]) -> list[Goal]:
+        candidates = [(self.difference(pairs), pairs) for pairs in differences]
+        candidates.sort(key=lambda each: (len(each[1]), self.first_place(each[1]), _text(each[0])))
+        goals = []
+        for goal, pairs in candidates:
+            left, right = (list_of(list(side)) for side in zip(*pairs, strict=True))
+            if self.may_be_equal(left, right):
+                DISEQUALITY.post(self.store, left, right)
+                goals.append(goal)
+        return goals
+
+    def first_place(self, pairs: list[tuple[Ref, Term]]) -> int:
+        return min(self.places[self.oriented(pair)[0]] for pair in pairs)
+
+    def oriented(self, pair: tuple[Ref, Term]) -> tuple[Ref, Term]:
+        ref, value = pair
+        is_backwards = type(value) is Ref and self.places[value] < self.places[ref]
+        return (value, ref) if is_backwards else pair
+
+    def difference(self, pairs: list[tuple[Ref, Term]]) -> Goal:
+        ordered = sorted(map(self.oriented, pairs), key=lambda pair: self.places[pair[0]])
+        left, right = (tuple(map(self.reifier.value, side)) for side in zip(*ordered, strict=True))
+        return neq(left[0], right[0]) if len(pairs) == 1 else neq(left, right)
+
+    def may_be_equal(self, left: Term, right: Term) -> bool:
+        version = self.store.version
+        possible = unify(self.store, left, right) and settle(self.store)
+        undo(self.store, version)
+        self.store.woken.clear()
+        return possible
+
+
+def _is_atomic(ref: Ref) -> bool:
+    sort = sort_of(ref)
+    return isinstance(sort, Instances) and sort.has_only_atoms()
+
+
+def _text(goal: Goal) -> str:
+    return _ADDRESS.sub("", repr(goal))

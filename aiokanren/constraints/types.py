@@ -1,0 +1,117 @@
+"""`typeo`, `symbolo` and `numbero`."""
+
+from __future__ import annotations
+
+from numbers import Number
+from typing import Any, Final
+
+from aiokanren.goals.constraints import numbero, typeo
+from aiokanren.kernel.store import Store
+from aiokanren.kernel.watches import Sort
+from aiokanren.native import native
+from aiokanren.terms.cells import LIST, NIL, RECORD, Atom, Cell, value_of, walk
+from aiokanren.terms.records import layout_of
+from aiokanren.terms.values import Cons, Term
+
+
+@native
+class Instances(Sort):
+    """The values that belong to all of some classes."""
+
+    classes: Any  # a tuple, in which none is a subclass of another
+    excludes_bool: bool
+    has_str: bool
+    has_int: bool
+
+    def __init__(self, classes: Any, excludes_bool: bool) -> None:
+        self.classes = classes
+        self.excludes_bool = excludes_bool
+        self.has_str = self.has_class(str)
+        self.has_int = self.has_class(int)
+
+    def has_class(self, cls: Any) -> bool:
+        if cls is bool and self.excludes_bool:
+            return False
+        return all([issubclass(cls, each) for each in self.classes])
+
+    def admits(self, store: Store, value: Term) -> bool:
+        if type(value) is str:
+            return self.has_str
+        if type(value) is int:
+            return self.has_int
+        if type(value) is Atom:
+            return self.has_class(list if value is NIL else type(value_of(value)))
+        if self is STRINGS or self is NUMBERS:
+            return type(value) is Cell and self.admits_record(value)
+        return self.admits_record(value) or self.admits_list(store, value)
+
+    def admits_record(self, cell: Cell) -> bool:
+        return cell.kind == RECORD and self.has_class(value_of(cell.head).cls)
+
+    def admits_list(self, store: Store, rest: Term) -> bool:
+        """How the cells end decides whether they come back as a `list` or as a `Cons`."""
+        proper, improper = self.has_class(list), self.has_class(Cons)
+        if rest.kind != LIST or proper == improper:
+            return proper and rest.kind == LIST
+        while type(rest) is Cell and rest.kind == LIST:
+            rest = walk(rest.tail)
+        if improper:
+            return rest is not NIL
+        lists: Sort = LISTS
+        return lists.post(store, rest, None)
+
+    def meet(self, other: Sort) -> Sort | None:
+        if type(other) is not Instances:
+            return other.meet(self)
+        if (self is STRINGS and other is NUMBERS) or (self is NUMBERS and other is STRINGS):
+            return None
+        both = Instances(
+            narrowest([*self.classes, *other.classes]), self.excludes_bool or other.excludes_bool
+        )
+        if (both.classes, both.excludes_bool) == (self.classes, self.excludes_bool):
+            return self
+        return both if both.some_class() is not None else None
+
+    def some_class(self) -> Any:
+        """A class that exists now and whose instances all belong, if there is one."""
+        pending = [*self.classes, str, int, float, list, tuple, dict, object]
+        seen = set()
+        for cls in pending:
+            if id(cls) not in seen:
+                seen.add(id(cls))
+                if self.has_class(cls):
+                    return cls
+                if cls is not object or all([type(each) is not type for each in self.classes]):
+                    pending += type.__subclasses__(cls)
+        return None
+
+    def has_only_atoms(self) -> bool:
+        cls = self.some_class()
+        return cls not in (dict, Cons) and not self.has_class(list) and layout_of(cls) is None
+
+    def goals(self, variable: Any) -> list[Any]:
+        needs_numbero = self.excludes_bool and all([issubclass(bool, c) for c in self.classes])
+        classes = [cls for cls in self.classes if not (needs_numbero and cls is Number)]
+        return [numbero(variable)] * needs_numbero + [typeo(variable, cls) for cls in classes]
+
+
+def narrowest(classes: list[Any]) -> Any:
+    distinct = list(dict.fromkeys(classes))
+    return tuple(
+        [
+            cls
+            for cls in distinct
+            if not any([other is not cls and issubclass(other, cls) for other in distinct])
+        ]
+    )
+
+
+STRINGS: Final = Instances((str,), False)
+NUMBERS: Final = Instances((Number,), True)
+LISTS: Final = Instances((list,), False)
+
+
+def sort_for(goal: Any) -> Any:
+    if goal.name == "typeo":
+        return Instances((goal.cls,), False)
+    return NUMBERS if goal.name == "numbero" else STRINGS

@@ -1,0 +1,56 @@
+"""The errors that the library raises."""
+
+from collections.abc import Iterable
+from typing import Any
+
+
+class KanrenError(Exception):
+    """The base of all the library's own errors.
+
+    >>> issubclass(UsageError, KanrenError)
+    True
+    """
+
+
+class UsageError(KanrenError, TypeError):
+    """The library was used in a way that has no meaning. The message shows the repair.
+
+    >>> from aiokanren import fail, succeed
+    >>> try:
+    ...     succeed and fail
+    ... except UsageError as error:
+    ...     print("a & b" in str(error))
+    True
+    """
+
+
+class NotGroundError(KanrenError):
+    """An answer held a variable, and the query had `ground=True`.
+
+    >>> from aiokanren import run_sync, succeed, var
+    >>> try:
+    ...     run_sync(1, var(), succeed, ground=True)
+    ... except NotGroundError:
+    ...     print("unbound")
+    unbound
+    """
+
+
+class SearchLimitError(KanrenError):
+    """A query passed its `max_steps` or `timeout`. `answers` holds what it had found.
+
+    >>> from aiokanren import eq, relation, run_sync, var
+    >>> @relation
+    ... def forever():
+    ...     return forever()
+    >>> x = var()
+    >>> try:
+    ...     run_sync(None, x, eq(x, 1) | forever(), max_steps=1000)
+    ... except SearchLimitError as error:
+    ...     print(error.answers)
+    [1]
+    """
+
+    def __init__(self, message: str, answers: Iterable[Any] = ()) -> None:
+        super().__init__(message)
+        self.answers = list(answers)

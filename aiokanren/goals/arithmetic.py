@@ -1,0 +1,70 @@
+"""What Python's operators mean on a variable: an expression, or a mistake."""
+
+from __future__ import annotations
+
+from typing import Any, NoReturn
+
+from aiokanren.errors import UsageError
+from aiokanren.terms.values import NotATerm
+
+_REPAIR = (
+    "Write compute(result, lambda x: x + 1, x) for a value, where(lambda x: x < 5, x) for a test, "
+    "or use the goals of aiokanren.constraints.fd."
+)
+
+
+class Operand:
+    __slots__ = ()
+
+    def __add__(self, other: Any) -> Expression:
+        return Expression("+", self, other)
+
+    def __radd__(self, other: Any) -> Expression:
+        return Expression("+", other, self)
+
+    def __sub__(self, other: Any) -> Expression:
+        return Expression("-", self, other)
+
+    def __rsub__(self, other: Any) -> Expression:
+        return Expression("-", other, self)
+
+    def __mul__(self, other: Any) -> Expression:
+        return Expression("*", self, other)
+
+    def __rmul__(self, other: Any) -> Expression:
+        return Expression("*", other, self)
+
+    def __neg__(self) -> Expression:
+        return Expression("-", 0, self)
+
+    def _refuse(self, *others: object) -> NoReturn:
+        raise UsageError(f"{self!r} has no value yet, so Python cannot work with it. {_REPAIR}")
+
+    __lt__ = __le__ = __gt__ = __ge__ = __abs__ = __int__ = __float__ = _refuse
+    __truediv__ = __rtruediv__ = __floordiv__ = __rfloordiv__ = _refuse
+    __mod__ = __rmod__ = __pow__ = __rpow__ = _refuse
+
+    def __bool__(self) -> NoReturn:
+        raise UsageError(
+            f"{self!r} has no value yet, so `if`, `and`, `or` and `not` cannot test it. Write the "
+            "cases as goals, as in `(eq(x, []) & a) | (neq(x, []) & b)`, or use where(test, x)."
+        )
+
+
+class Expression(Operand, NotATerm):
+    __slots__ = ("left", "operator", "right")
+
+    def __init__(self, operator: str, left: Any, right: Any) -> None:
+        self.operator = operator
+        self.left = left
+        self.right = right
+
+    def __repr__(self) -> str:
+        left, right = (
+            "(...)" if isinstance(side, Expression) else repr(side)
+            for side in (self.left, self.right)
+        )
+        return f"{left} {self.operator} {right}"
+
+    def why_not_a_term(self) -> str:
+        return f"The arithmetic {self!r} is used as a term, and terms are not evaluated. {_REPAIR}"

@@ -1,0 +1,211 @@
+"""Relations: functions whose body runs once, and whose calls are goals."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Hashable, Sequence
+from functools import update_wrapper
+from inspect import (
+    Parameter,
+    Signature,
+    isasyncgenfunction,
+    iscoroutinefunction,
+    isgeneratorfunction,
+    signature,
+)
+from threading import RLock
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.core import Atomic, Goal, as_goal
+from aiokanren.goals.variables import Home, current_home, placeholder
+from aiokanren.terms.printing import show
+from aiokanren.terms.values import NotATerm, Term, Variable
+
+_PLAIN_TYPES = (str, int, float, bool, bytes, type(None))
+_RECENT_DEFINITIONS = 64
+
+
+class Body(NamedTuple):
+    parameters: Sequence[Variable]
+    home: Home
+    goal: Goal
+
+
+class Definition:
+    """A relation with one choice of its keyword-only values, and so with one body."""
+
+    def __init__(self, relation: Relation, arity: int, settings: dict[str, Any]) -> None:
+        self.relation = relation
+        self.arity = arity
+        self.settings = settings
+        self.home = current_home() if settings else relation._home
+        # Whether its body may mention the variables of the body that it was made in.
+        self.is_nested = relation._home is not None or not all(map(_is_closed, settings.values()))
+        self.code: dict[object, Any] = {}
+        self._body: Body | None = None
+        self._lock = RLock()
+
+    def body(self) -> Body:
+        with self._lock:
+            if self._body is None:
+                self._body = self._run_body()
+            return self._body
+
+    def _run_body(self) -> Body:
+        names = self.relation._parameters
+        parameters = [placeholder(name) for name in names]
+        parameters += [placeholder("") for _ in range(self.arity - len(names))]
+        with Home() as home:
+            goal = self.relation._function(*parameters, **self.settings)
+        return Body(parameters, home, as_goal(goal, f"What {self.relation.__name__} returns"))
+
+
+class Call(Atomic):
+    __slots__ = ("definition",)
+
+    def __init__(self, definition: Definition, values: Sequence[Term]) -> None:
+        super().__init__(definition.relation.__name__, values)
+        self.definition = definition
+
+    def _describe(self, depth: int) -> str:
+        settings = [f"{name}={value!r}" for name, value in self.definition.settings.items()]
+        return f"{self.name}({', '.join(filter(None, [show(self.terms), *settings]))})"
+
+
+class Relation(NotATerm):
+    """What `@relation` makes of a function. Calling it makes a goal.
+
+    >>> from aiokanren import eq
+    >>> @relation
+    ... def sameo(a, b):
+    ...     return eq(a, b)
+    >>> isinstance(sameo, Relation), sameo(1, [2])
+    (True, sameo(1, [2]))
+    """
+
+    def __init__(self, name: str, function: Callable[..., Goal], accepted: Signature) -> None:
+        self.__name__ = name
+        self._function = function
+        self._signature = accepted
+        self._parameters = [
+            each.name
+            for each in accepted.parameters.values()
+            if each.kind <= Parameter.POSITIONAL_OR_KEYWORD
+        ]
+        self._is_simple = len(self._parameters) == len(accepted.parameters)
+        self._home = current_home()
+        self._definitions: WeakValueDictionary[Hashable, Definition] = WeakValueDictionary()
+        self._lasting: list[Definition] = []
+        self._recent: deque[Definition] = deque(maxlen=_RECENT_DEFINITIONS)
+        self._lock = RLock()
+        self._plain = Definition(self, len(self._parameters), {})
+
+    def __call__(self, /, *terms: Term, **named: Any) -> Goal:
+        if self._is_simple and not named and len(terms) == len(self._parameters):
+            return Call(self._plain, terms)
+        try:
+            bound = self._signature.bind(*terms, **named)
+        except TypeError as error:
+            raise UsageError(
+                f"Wrong arguments for {self.__name__}: {error}. Call it as {self._usage()}."
+            ) from None
+        bound.apply_defaults()
+        return Call(self._definition(len(bound.args), bound.kwargs), bound.args)
+
+    def __repr__(self) -> str:
+        return f"<relation {self.__name__}>"
+
+    def why_not_a_term(self) -> str:
+        return (
+            f"The relation {self.__name__} is used as a term. To pass it to another relation, "
+            "make that parameter keyword-only, as in `def twice(a, b, *, step)`."
+        )
+
+    def _usage(self) -> str:
+        names = [
+            f"{name}=..." if each.kind is Parameter.KEYWORD_ONLY else name
+            for name, each in self._signature.parameters.items()
+        ]
+        return f"{self.__name__}({', '.join(names)})"
+
+    def _definition(self, arity: int, settings: dict[str, Any]) -> Definition:
+        if not settings and arity == self._plain.arity:
+            return self._plain
+        key = (arity, *[(name, _setting_key(settings[name])) for name in sorted(settings)])
+        with self._lock:
+            definition = self._definitions.get(key)
+            if definition is None:
+                definition = self._definitions[key] = Definition(self, arity, settings)
+                self._keep(definition)
+            return definition
+
+    def _keep(self, definition: Definition) -> None:
+        """Keeps a body for as long as its values can come again, without keeping them alive."""
+        others = [each for each in definition.settings.values() if type(each) not in _PLAIN_TYPES]
+        if not others:
+            self._lasting.append(definition)
+        elif len(others) == 1 and isinstance(others[0], Relation):
+            others[0]._lasting.append(definition)
+        else:
+            self._recent.append(definition)
+
+
+def _is_closed(value: object) -> bool:
+    return type(value) in _PLAIN_TYPES or (isinstance(value, Relation) and value._home is None)
+
+
+def _setting_key(value: Any) -> Hashable:
+    """Equal for values that give the same body. An id is safe, as the definition holds its value."""
+    if isinstance(value, Variable):
+        return Variable, value.serial
+    if type(value) in (tuple, list):
+        return type(value), *map(_setting_key, value)
+    if type(value) in (set, frozenset):
+        return type(value), frozenset(map(_setting_key, value))
+    if type(value) is dict:
+        return dict, *map(_setting_key, value.items())
+    if isinstance(value, Relation):
+        return id(value)
+    try:
+        hash(value)
+    except TypeError:
+        return id(value)
+    return type(value), value
+
+
+def relation(function: Callable[..., Goal]) -> Relation:
+    """Makes a relation of a function that returns a goal. It may call itself.
+
+    >>> from aiokanren import eq, run_sync, var, variables
+    >>> @relation
+    ... def lasto(items, last):
+    ...     head, tail = variables(2)
+    ...     return eq(items, [last]) | (eq(items, [head, *tail]) & lasto(tail, last))
+    >>> x = var()
+    >>> run_sync(None, x, lasto([1, 2, 3], x))
+    [3]
+    """
+    if not callable(function) or isinstance(function, Goal):
+        raise UsageError("Write @relation above a function that returns a goal.")
+    name = getattr(function, "__name__", "relation")
+    if any(is_lazy(function) for is_lazy in _LAZY_KINDS):
+        raise UsageError(
+            f"{name} must be a plain `def` that returns a goal. "
+            "For a function that awaits or yields rows, use @source."
+        )
+    made = Relation(name, function, signature(function))
+    update_wrapper(made, function, updated=())
+    return made
+
+
+_LAZY_KINDS = (iscoroutinefunction, isasyncgenfunction, isgeneratorfunction)
+
+
+def define_relation(name: str, parameters: Sequence[str], body: Callable[..., Goal]) -> Relation:
+    """A relation whose names need not be Python identifiers."""
+    positions = [Parameter(f"arg{n}", Parameter.POSITIONAL_ONLY) for n in range(len(parameters))]
+    made = Relation(name, body, Signature(positions))
+    made._parameters = list(parameters)
+    return made

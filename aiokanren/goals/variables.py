@@ -1,0 +1,192 @@
+"""Logic variables, and which function's run each of them belongs to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from inspect import Parameter, signature
+from itertools import count
+from typing import Any, Generic, NoReturn, Self, TypeVar
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.arithmetic import Operand
+from aiokanren.goals.core import Fresh, Goal, as_goal, eq
+from aiokanren.terms.values import Splice, Variable
+
+_Value = TypeVar("_Value")
+_serials = count()
+
+
+class Home:
+    """One run of a function that returns a goal. It owns the variables made meanwhile."""
+
+    __slots__ = ("_token", "is_running", "variables")
+
+    def __init__(self) -> None:
+        self.variables: list[Variable] = []
+        self.is_running = False
+
+    def __enter__(self) -> Self:
+        self.is_running = True
+        self._token = _current_home.set(self)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.is_running = False
+        _current_home.reset(self._token)
+        del self._token
+
+
+_current_home: ContextVar[Home | None] = ContextVar("aiokanren.home", default=None)
+
+
+def current_home() -> Home | None:
+    home = _current_home.get()
+    return home if home is not None and home.is_running else None
+
+
+class Var(Variable, Operand, Generic[_Value]):
+    """A logic variable. It never changes: its values live in the answers.
+
+    >>> from aiokanren import run_sync
+    >>> x: Var[int] = var()
+    >>> run_sync(1, x, x.eq(5))
+    [5]
+    """
+
+    __slots__ = ("_is_placeholder",)
+
+    def __init__(self, name: str = "") -> None:
+        if not isinstance(name, str):
+            raise UsageError('A name is a str: write var("x"), or variables(3) for three.')
+        self.name = name
+        self.serial = next(_serials)
+        self._is_placeholder = False
+
+    def eq(self, other: _Value | Var[_Value]) -> Goal:
+        """The goal `eq(self, other)`, in a form that type checkers can check."""
+        return eq(self, other)
+
+    def __repr__(self) -> str:
+        return self.name or f"_v{self.serial}"
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Variable):
+            return bool(self.serial == other.serial)
+        if self._is_placeholder:
+            raise UsageError(
+                f"{self!r} is a placeholder with no value yet, so == and != cannot compare it. "
+                f"Write the goal eq({self!r}, ...) or neq({self!r}, ...)."
+            )
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.serial)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((Splice(self),))
+
+    def __getitem__(self, index: object) -> NoReturn:
+        raise UsageError(
+            f"{self!r} has no value yet, so it cannot be indexed or sliced. "
+            f"Take it apart with a goal, as in eq({self!r}, [head, *tail])."
+        )
+
+    def __len__(self) -> NoReturn:
+        raise UsageError(
+            f"{self!r} has no value yet, so it has no length. "
+            f"Write the goal lengtho({self!r}, n) or compute(n, len, {self!r})."
+        )
+
+    def __contains__(self, item: object) -> NoReturn:
+        raise UsageError(
+            f"{self!r} has no value yet, so `in` cannot search it. "
+            f"Write the goal membero(item, {self!r})."
+        )
+
+
+class Free(Var[Any]):
+    """A variable that an answer leaves unbound, numbered in order of appearance.
+
+    >>> from aiokanren import run_sync
+    >>> x, y = variables(2)
+    >>> run_sync(1, [y, x, y], eq(x, x))
+    [[_0, _1, _0]]
+    """
+
+    __slots__ = ("index",)
+    __match_args__ = ("index",)
+
+    def __init__(self, index: int) -> None:
+        super().__init__(f"_{index}")
+        self.index = index
+
+    def __eq__(self, other: object) -> bool:
+        return self.index == other.index if isinstance(other, Free) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.index)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A copy is a new variable: in another process, the serial may be taken.
+        return Free, (self.index,)
+
+
+def placeholder(name: str) -> Var[Any]:
+    variable: Var[Any] = Var(name)
+    variable._is_placeholder = True
+    return variable
+
+
+def var(name: str = "") -> Var[Any]:
+    """A new variable. One made in a relation's body is new in each call.
+
+    >>> var("x")
+    x
+    """
+    home = current_home()
+    if home is None:
+        return Var(name)
+    variable = placeholder(name)
+    home.variables.append(variable)
+    return variable
+
+
+def variables(n: int) -> tuple[Var[Any], ...]:
+    """That many new variables.
+
+    >>> x, y = variables(2)
+    >>> x == y
+    False
+    """
+    if not isinstance(n, int) or n < 0:
+        raise UsageError('variables takes a count, as in variables(3). For a name, use var("x").')
+    return tuple([var() for _ in range(n)])
+
+
+def fresh(body: Callable[..., Goal]) -> Goal:
+    """The goal that the function returns, with a new variable for each of its parameters.
+
+    >>> from aiokanren import run_sync
+    >>> pair = var()
+    >>> run_sync(1, pair, fresh(lambda x: eq(pair, (x, x))))
+    [(_0, _0)]
+    """
+    if isinstance(body, Goal) or not callable(body):
+        raise UsageError("fresh takes a function, as in fresh(lambda x, y: eq(x, y)).")
+    made = tuple(map(placeholder, required_parameters(body)))
+    if current_home() is None:
+        with Home():
+            goal = body(*made)
+    else:
+        goal = body(*made)
+    return Fresh(made, as_goal(goal, "What the function of fresh returns"))
+
+
+def required_parameters(function: Callable[..., object]) -> list[str]:
+    return [
+        parameter.name
+        for parameter in signature(function).parameters.values()
+        if parameter.kind <= Parameter.POSITIONAL_OR_KEYWORD
+        and parameter.default is Parameter.empty
+    ]

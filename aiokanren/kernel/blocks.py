@@ -1,0 +1,134 @@
+"""The form between goals and clauses, and the step from it to clauses.
+
+A block is a disjunction of lists of items: `Test`s, `Invocation`s and further blocks, over
+templates whose variables are `Local`s. Each block becomes a procedure. It takes as arguments
+the variables that it shares with the rest of the goal; its others are new in each clause.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from aiokanren.kernel.clauses import Clause, Clauses, Invocation, Test
+from aiokanren.kernel.index import Switch, is_selective
+from aiokanren.kernel.patterns import ARGUMENT, FIRST, LATER, ONLY, Pattern, Slot
+from aiokanren.native import native
+
+
+@native
+class Local:
+    uses: int
+
+    def __init__(self, uses: int) -> None:
+        self.uses = uses
+
+
+@native
+class Block:
+    clauses: list[list[Any]]
+    shared: dict[Local, int]  # its parameters, and how often it uses each
+    procedure: Clauses
+
+    def __init__(self, name: str, clauses: list[list[Any]]) -> None:
+        self.clauses = clauses
+        self.procedure = Clauses(name, None)
+
+    def find_shared(self) -> None:
+        """The blocks inside must have found theirs."""
+        uses: dict[Local, int] = {}
+        for clause in self.clauses:
+            for item in clause:
+                count_item(item, uses)
+        self.shared = {local: count for local, count in uses.items() if count < local.uses}
+
+
+def count_item(item: Any, uses: dict[Local, int]) -> None:
+    if type(item) is Block:
+        for local, count in item.shared.items():
+            uses[local] = uses.get(local, 0) + count
+    else:
+        for template in item.templates if type(item) is Invocation else (item.left, item.right):
+            count_template(template, uses)
+
+
+def count_template(template: Any, uses: dict[Local, int]) -> None:
+    if type(template) is Local:
+        uses[template] = uses.get(template, 0) + 1
+    elif type(template) is Pattern:
+        count_template(template.head, uses)
+        count_template(template.tail, uses)
+
+
+@native
+class Assembler:
+    """Gives the variables of one clause their slots, in the order in which they will run."""
+
+    arguments: dict[Local, Slot]
+    registers: dict[Local, Slot]
+
+    def __init__(self, arguments: dict[Local, Slot]) -> None:
+        self.arguments = arguments
+        self.registers = {}
+
+    def clause(self, items: list[Any]) -> Clause:
+        tests = [self.test(item) for item in items if type(item) is Test]
+        return Clause(tests, [self.call(item) for item in items[::-1] if type(item) is not Test])
+
+    def test(self, test: Test) -> Test:
+        left, right = test.left, test.right
+        if test.rule is None and self.cost_to_build(left) > self.cost_to_build(right):
+            left, right = right, left
+        left = self.template(left)
+        return Test(test.rule, left, self.template(right))
+
+    def cost_to_build(self, template: Any) -> int:
+        """The left side of a unification is built and the right is matched."""
+        if type(template) is not Local:
+            return 3 if type(template) is Pattern else 2
+        if template in self.arguments:
+            return 0
+        return 1 if template in self.registers else 4
+
+    def call(self, item: Any) -> Invocation:
+        templates = item.shared if type(item) is Block else item.templates
+        return Invocation(item.procedure, [self.template(each) for each in templates])
+
+    def template(self, template: Any) -> Any:
+        if type(template) is Pattern:
+            head = self.template(template.head)
+            return Pattern(head, self.template(template.tail), template.kind)
+        if type(template) is not Local:
+            return template
+        slot = self.arguments.get(template) or self.registers.get(template)
+        if slot is not None:
+            return slot
+        if template.uses == 1:
+            return Slot(ONLY, 0)
+        index = len(self.registers)
+        self.registers[template] = Slot(LATER, index)
+        return Slot(FIRST, index)
+
+
+def assemble(procedure: Clauses, parameters: list[Local], bodies: list[list[Any]]) -> None:
+    arguments = {local: Slot(ARGUMENT, index) for index, local in enumerate(parameters)}
+    clauses = []
+    registers: int = 0
+    for items in bodies:
+        assembler = Assembler(arguments)
+        clauses.append(assembler.clause(items))
+        registers = max(registers, len(assembler.registers))
+    procedure.define(clauses, index_clauses(clauses) if len(clauses) > 1 else [], registers)
+
+
+def index_clauses(clauses: list[Clause]) -> list[Switch]:
+    switches: dict[int, Switch] = {}
+    every_clause: int = (1 << len(clauses)) - 1
+    for number in range(len(clauses)):
+        for test in clauses[number].tests:
+            on_argument = type(test.left) is Slot and test.left.kind == ARGUMENT
+            if test.rule is None and on_argument and is_selective(test.right):
+                argument = test.left.index
+                if argument not in switches:
+                    switches[argument] = Switch(argument, every_clause)
+                switches[argument].require(test.right, 1 << number, every_clause, 0)
+    return list(switches.values())

@@ -1,0 +1,142 @@
+"""Compiled goals, and the step that runs them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from aiokanren.kernel.index import Switch, select
+from aiokanren.kernel.machine import Frame, Machine, Procedure, fork
+from aiokanren.kernel.patterns import build, build_row, match
+from aiokanren.kernel.store import Store, undo
+from aiokanren.kernel.watches import Rule, settle
+from aiokanren.native import Row, inline, native
+from aiokanren.terms.values import Term
+
+
+@native
+class Test:
+    """A unification, or a constraint if it has a rule."""
+
+    rule: Rule | None
+    left: Any
+    right: Any
+
+    def __init__(self, rule: Rule | None, left: Any, right: Any) -> None:
+        self.rule = rule
+        self.left = left
+        self.right = right
+
+
+@native
+class Invocation:
+    procedure: Procedure
+    templates: list[Any]
+
+    def __init__(self, procedure: Procedure, templates: list[Any]) -> None:
+        self.procedure = procedure
+        self.templates = templates
+
+
+@native
+class Clause:
+    tests: list[Test]
+    calls: list[Invocation]  # last first, the order in which their frames are made
+
+    def __init__(self, tests: list[Test], calls: list[Invocation]) -> None:
+        self.tests = tests
+        self.calls = calls
+
+
+@native
+class Clauses(Procedure):
+    """A disjunction of clauses. A relation's are compiled when it is first called."""
+
+    clauses: list[Clause]
+    switches: list[Switch]
+    every_clause: int
+    registers: int
+    compile: Callable[[Clauses], None] | None
+
+    def __init__(self, name: str, compile: Callable[[Clauses], None] | None) -> None:
+        Procedure.__init__(self, name)
+        self.is_relation = compile is not None
+        self.compile = compile
+
+    def define(self, clauses: list[Clause], switches: list[Switch], registers: int) -> None:
+        self.clauses = clauses
+        self.switches = switches
+        self.every_clause = (1 << len(clauses)) - 1
+        self.registers = registers
+        self.compile = None
+
+    def step(self, machine: Machine) -> bool:
+        if self.compile is not None or self.registers > len(machine.registers):
+            self.prepare(machine)
+        untried = machine.position
+        if untried == 0:
+            machine.steps += self.is_relation
+            untried = select(self.switches, self.every_clause, machine.args)
+        else:
+            machine.steps += not self.is_relation
+            machine.position = 0
+        return try_clauses(machine, self.clauses, untried)
+
+    def prepare(self, machine: Machine) -> None:
+        compile = self.compile
+        if compile is not None:
+            compile(self)
+            machine.store.fuel = 0
+        machine.registers += [None] * (self.registers - len(machine.registers))
+
+
+@inline
+def try_clauses(machine: Machine, clauses: list[Clause], untried: int) -> bool:
+    """Enters the first clause whose tests pass, and forks if others are left."""
+    store = machine.store
+    version = store.version
+    horizon = store.horizon
+    index: int = 0
+    while untried:
+        while not (untried >> index) & 1:
+            index += 1
+        untried &= untried - 1
+        store.horizon = store.clock if untried else horizon
+        clause: Clause = clauses[index]
+        if passes(store, clause.tests, machine.args, machine.registers):
+            if untried:
+                fork(machine, untried, version, horizon)
+            make_calls(machine, clause.calls)
+            return True
+        undo(store, version)
+        if store.woken:
+            store.woken.clear()
+    return False
+
+
+@inline
+def passes(store: Store, tests: list[Test], args: Row, registers: list[Term]) -> bool:
+    store.fuel -= 4 + len(tests)
+    for index in range(len(tests)):
+        test: Test = tests[index]
+        left = build(store, test.left, args, registers)
+        if test.rule is None:
+            store.unifications += 1
+            if not match(store, test.right, left, args, registers):
+                return False
+        elif not test.rule.post(store, left, build(store, test.right, args, registers)):
+            return False
+    return not store.woken or settle(store)
+
+
+@inline
+def make_calls(machine: Machine, calls: list[Invocation]) -> None:
+    end = machine.frame
+    args = machine.args
+    machine.procedure = None
+    for index in range(len(calls)):
+        if index:
+            machine.frame = Frame(machine.procedure, machine.args, machine.frame, end)  # type: ignore[arg-type]
+        call: Invocation = calls[index]
+        machine.procedure = call.procedure
+        machine.args = build_row(machine.store, call.templates, args, machine.registers)

@@ -1,0 +1,94 @@
+"""The two things that get compiled: a relation's body, once, and a goal that runs once."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+from weakref import ref as weak_reference
+
+from aiokanren.kernel.blocks import Local
+from aiokanren.kernel.clauses import Clauses
+from aiokanren.kernel.handles import Capture, Namespace
+from aiokanren.kernel.lowering import Dialect, Lowering
+from aiokanren.native import native
+
+
+@native
+class BodyLowering(Lowering):
+    captured: dict[Any, Local]
+
+    def __init__(self, name: str, dialect: Dialect) -> None:
+        Lowering.__init__(self, name, dialect)
+        self.captured = {}
+
+    def outer(self, variable: Any) -> Any:
+        if variable.serial not in self.captured:
+            local = self.captured[variable.serial] = Local(0)
+            self.test(Capture(variable), self.context, local, self.preamble)
+        return self.captured[variable.serial]
+
+
+@native
+class GoalLowering(Lowering):
+    namespace: Namespace
+
+    def __init__(self, name: str, dialect: Dialect, namespace: Namespace) -> None:
+        Lowering.__init__(self, name, dialect)
+        self.namespace = namespace
+        self.context = namespace.context
+
+    def outer(self, variable: Any) -> Any:
+        return self.namespace.meaning(variable)
+
+
+def procedure_for(definition: Any, dialect: Dialect) -> Any:
+    """The code of a definition. It holds the definition weakly, as branches hide what they hold."""
+    procedure = definition.code.get(dialect)
+    if procedure is None:
+        compile = partial(compile_body, weak_reference(definition), dialect)
+        procedure = Clauses(definition.relation.__name__, compile)
+        procedure = definition.code.setdefault(dialect, procedure)
+    return procedure
+
+
+def compile_body(weak_definition: Any, dialect: Dialect, procedure: Clauses) -> None:
+    definition = weak_definition()
+    body = definition.body()
+    lowering = BodyLowering(procedure.name, dialect)
+    lowering.home = body.home
+    # A parameter counts as used once by the caller, so that every block sees it as shared.
+    parameters = [Local(1) for _ in body.parameters]
+    for variable, local in zip(body.parameters, parameters, strict=True):
+        lowering.scope[variable.serial] = local
+    for variable in body.home.variables:
+        lowering.scope[variable.serial] = Local(0)
+    if definition.is_nested:
+        lowering.context = Local(1)
+        parameters.append(lowering.context)
+    lowering.compile(body.goal, procedure, parameters)
+
+
+def compile_goal(goal: Any, own: Any, name: str, dialect: Dialect, namespace: Namespace) -> Clauses:
+    """A procedure of no arguments, for one store. The variables in `own` are new in it."""
+    lowering = GoalLowering(name, dialect, namespace)
+    for variable in own:
+        lowering.scope[variable.serial] = Local(0)
+    procedure = Clauses(name, None)
+    lowering.compile(goal, procedure, [])
+    namespace.store.kept += lowering.borrowed
+    return procedure
+
+
+def call_terms(lowering: Lowering, call: Any) -> Any:
+    """A nested definition takes a context too, in which to find the variables it captured."""
+    definition = call.definition
+    lowering.borrowed.append(definition)
+    if not definition.is_nested:
+        return call.terms
+    was_made_here = lowering.home is None or lowering.home is definition.home
+    return (*call.terms, lowering.visible_variables() if was_made_here else lowering.context)
+
+
+def lower_call(lowering: Lowering, call: Any, items: list[Any]) -> None:
+    procedure = procedure_for(call.definition, lowering.dialect)
+    lowering.invoke(procedure, call_terms(lowering, call), items)

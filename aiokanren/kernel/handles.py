@@ -1,0 +1,78 @@
+"""Between the user's variables and those of a search."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from aiokanren.goals.variables import Var
+from aiokanren.kernel.store import FIRST_BIRTH, Store
+from aiokanren.kernel.unify import unify
+from aiokanren.kernel.watches import Rule
+from aiokanren.native import native
+from aiokanren.terms.cells import Cell, Ref, walk
+from aiokanren.terms.reify import Reifier
+from aiokanren.terms.snapshot import Snapshot
+from aiokanren.terms.values import Term
+
+
+class Handle(Var[Any]):
+    """A variable of a search, as user code sees it."""
+
+    __slots__ = ("ref",)
+
+    def __init__(self, store: Store, ref: Ref) -> None:
+        Var.__init__(self, f"_{ref.birth}")
+        self.serial = (store.serial, ref.birth)
+        self.ref = ref
+
+
+@native
+class Namespace:
+    """What the user's variables mean in one call of a relation's body."""
+
+    store: Store
+    context: Term
+
+    def __init__(self, store: Store, context: Term) -> None:
+        self.store = store
+        self.context = context
+
+    def meaning(self, variable: Any) -> Term:
+        if type(variable) is Handle and variable.serial[0] == self.store.serial:
+            return variable.ref
+        return look_up(self.store, self.context, variable)
+
+    def variable(self, ref: Ref, index: int) -> Any:
+        if ref.birth < 0:
+            return self.store.variables[ref.birth - FIRST_BIRTH]
+        return Handle(self.store, ref)
+
+    def term(self, value: Any) -> Term:
+        return Snapshot(self.store.kept, self.meaning).term(value)
+
+    def reifier(self) -> Reifier:
+        return Reifier(self.variable)
+
+
+def look_up(store: Store, context: Term, variable: Any) -> Term:
+    context = walk(context)
+    while type(context) is Cell:
+        key: Cell = context
+        entry: Cell = walk(key.tail)
+        if walk(key.head) == variable.serial:
+            return entry.head
+        context = walk(entry.tail)
+    return store.ref_for(variable)
+
+
+@native
+class Capture(Rule):
+    """Gives its right term the meaning of an outer variable, in the context on its left."""
+
+    variable: Any
+
+    def __init__(self, variable: Any) -> None:
+        self.variable = variable
+
+    def post(self, store: Store, left: Term, right: Term) -> bool:
+        return unify(store, right, Namespace(store, left).meaning(self.variable))

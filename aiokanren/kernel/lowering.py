@@ -1,0 +1,212 @@
+"""From goals to blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, Final
+
+from aiokanren.goals.core import Conj, Disj, Eq, Fresh
+from aiokanren.kernel.blocks import Block, Local, assemble
+from aiokanren.kernel.clauses import Clauses, Invocation, Test
+from aiokanren.kernel.index import MOST_CLAUSES
+from aiokanren.kernel.machine import Procedure
+from aiokanren.kernel.patterns import Pattern
+from aiokanren.kernel.watches import Rule
+from aiokanren.native import native
+from aiokanren.recursion import Recursive, evaluate
+from aiokanren.terms.cells import LIST, NIL, Cell, chain
+from aiokanren.terms.values import Term, Variable
+
+PATTERN_DEPTH: Final = 32
+
+
+@native
+class Dialect:
+    """One way to compile. Each relation is compiled once for each dialect that calls it."""
+
+    # For each other kind of goal, `lower(lowering, goal, items)` adds its items to the list.
+    # If the goal has goals inside, that function is a `Recursive` generator.
+    lowerers: Mapping[type, Callable[..., Any]]
+    keeps_nesting: bool  # it decides the order of answers under the named strategies
+    is_balanced: bool
+
+    def __init__(
+        self, lowerers: Mapping[type, Callable[..., Any]], keeps_nesting: bool, is_balanced: bool
+    ) -> None:
+        self.lowerers = lowerers
+        self.keeps_nesting = keeps_nesting
+        self.is_balanced = is_balanced
+
+
+@native
+class Lowering:
+    """The compilation of one goal."""
+
+    name: str
+    dialect: Dialect
+    scope: dict[Any, Local]  # by serial
+    home: Any  # of the relation's body; None for any other goal
+    context: Any  # the enclosing bodies' variables, as a list of serials and values
+    blocks: list[Block]  # inner ones first
+    preamble: list[Any]
+    borrowed: list[Any]  # what the code holds only weakly
+
+    def __init__(self, name: str, dialect: Dialect) -> None:
+        self.name = name
+        self.dialect = dialect
+        self.scope = {}
+        self.home = None
+        self.context = NIL
+        self.blocks = []
+        self.preamble = []
+        self.borrowed = []
+
+    def outer(self, variable: Any) -> Any:
+        """The template for a variable that the goal does not own."""
+        raise NotImplementedError
+
+    def compile(self, goal: Any, procedure: Clauses, parameters: list[Local]) -> None:
+        items: list[Any] = []
+        if type(goal) is Conj or type(goal) is Disj or type(goal) is Fresh:
+            evaluate(self.lower(goal, items, True))
+        elif (inner := self.lower_other(goal, items)) is not None:
+            evaluate(inner)
+        if not self.preamble and len(items) == 1 and self.blocks and items[0] is self.blocks[-1]:
+            bodies = self.blocks.pop().clauses
+        else:
+            bodies = [self.tests_first(self.preamble + items)]
+        for block in self.blocks:
+            block.find_shared()
+            assemble(block.procedure, list(block.shared), block.clauses)
+        assemble(procedure, parameters, bodies)
+        while self.blocks:
+            self.blocks.pop().clauses.clear()  # outermost first, so that freeing never recurses
+
+    def lower(self, goal: Any, items: list[Any], is_last: bool) -> Recursive[None]:
+        if type(goal) is Conj:
+            yield from self.lower_conj(goal.goals, items, is_last)
+        elif type(goal) is Disj:
+            yield from self.lower_disj(goal.goals, items, is_last)
+        elif type(goal) is Fresh:
+            yield from self.lower_fresh(goal, items, is_last)
+        elif (inner := self.lower_other(goal, items)) is not None:
+            yield inner
+
+    def lower_other(self, goal: Any, items: list[Any]) -> Any:
+        if goal.kept:
+            self.borrowed.append(goal.kept)
+        if type(goal) is Eq:
+            self.test(None, goal.terms[0], goal.terms[1], items)
+            return None
+        return self.dialect.lowerers[type(goal)](self, goal, items)
+
+    def lower_conj(self, goals: Any, items: list[Any], is_last: bool) -> Recursive[None]:
+        is_nested = self.dialect.keeps_nesting and not is_last and len(goals) > 1
+        inner = [] if is_nested else items
+        for number, goal in enumerate(goals, 1):
+            yield self.lower(goal, inner, number == len(goals) and (is_last or is_nested))
+        if is_nested and sum([type(item) is not Test for item in inner]) > 1:
+            items.append(self.block([inner]))
+        elif is_nested:
+            items += inner
+
+    def lower_disj(self, goals: Any, items: list[Any], is_last: bool) -> Recursive[None]:
+        if len(goals) == 1:
+            yield self.lower(goals[0], items, is_last)
+            return
+        clauses: list[list[Any]] = []
+        pending = list(reversed(goals))
+        while pending:
+            goal = pending.pop()
+            may_flatten = not (self.dialect.is_balanced or (self.dialect.keeps_nesting and pending))
+            if type(goal) is Disj and may_flatten:
+                pending += reversed(goal.goals)
+            else:
+                clauses.append([])
+                yield self.lower(goal, clauses[-1], True)
+        items.append(self.balanced(clauses) if self.dialect.is_balanced else self.chained(clauses))
+
+    def lower_fresh(self, goal: Any, items: list[Any], is_last: bool) -> Recursive[None]:
+        serials = [variable.serial for variable in goal.variables]
+        hidden = {serial: self.scope[serial] for serial in serials if serial in self.scope}
+        self.scope.update({serial: Local(0) for serial in serials})
+        yield self.lower(goal.body, items, is_last)
+        for serial in serials:
+            self.scope.pop(serial, None)
+        self.scope.update(hidden)
+
+    def chained(self, clauses: list[list[Any]]) -> Block:
+        """Past the most that a procedure holds, the last clause calls a block of the rest."""
+        while len(clauses) > MOST_CLAUSES:
+            clauses[-MOST_CLAUSES:] = [[self.block(clauses[-MOST_CLAUSES:])]]
+        return self.block(clauses)
+
+    def balanced(self, clauses: list[list[Any]]) -> Block:
+        if len(clauses) <= 2:
+            return self.block(clauses)
+        halves = (clauses[0::2], clauses[1::2])
+        return self.block([half[0] if len(half) == 1 else [self.balanced(half)] for half in halves])
+
+    def block(self, clauses: list[list[Any]]) -> Block:
+        block = Block(self.name, [self.tests_first(items) for items in clauses])
+        self.blocks.append(block)
+        return block
+
+    def tests_first(self, items: list[Any]) -> list[Any]:
+        """A clause runs its tests at once, so those written after a call become a call too."""
+        shaped: list[Any] = []
+        late: list[Any] = []
+        for item in items:
+            if type(item) is Test:
+                (late if shaped and type(shaped[-1]) is not Test else shaped).append(item)
+                continue
+            if late:
+                shaped.append(self.block([late]))
+                late = []
+            shaped.append(item)
+        return [*shaped, self.block([late])] if late else shaped
+
+    def test(self, rule: Rule | None, left: Term, right: Term, items: list[Any]) -> None:
+        templates = self.templates([left, right], items)
+        items.append(Test(rule, templates[0], templates[1]))
+
+    def invoke(self, procedure: Procedure, terms: Any, items: list[Any]) -> None:
+        templates = self.templates(terms, items)
+        items.append(Invocation(procedure, templates))
+
+    def visible_variables(self) -> Term:
+        """The context for code that may mention any variable that is in scope here."""
+        return chain([part for pair in self.scope.items() for part in pair], self.context, LIST)
+
+    def templates(self, terms: Any, items: list[Any]) -> list[Any]:
+        """Parts that are deep or shared get a variable, and an item that defines it."""
+        seen: dict[Cell, Any] = {}
+        named: list[Any] = []
+        templates = [self.template(term, PATTERN_DEPTH, seen, named) for term in terms]
+        definitions = []
+        for local, cell in named:
+            definitions.append(Test(None, local, self.pattern(cell, PATTERN_DEPTH, seen, named)))
+        items += reversed(definitions)
+        return templates
+
+    def template(self, term: Term, depth: int, seen: dict[Cell, Any], named: list[Any]) -> Any:
+        if type(term) is Cell:
+            cell: Cell = term
+            if cell.ground:
+                return cell
+            if depth and cell not in seen:
+                seen[cell] = None
+                return self.pattern(cell, depth, seen, named)
+            if seen.get(cell) is None:
+                seen[cell] = Local(1)
+                named.append((seen[cell], cell))
+            term = seen[cell]
+        elif isinstance(term, Variable):
+            term = self.scope.get(term.serial) or self.outer(term)
+        if type(term) is Local:
+            term.uses += 1
+        return term
+
+    def pattern(self, cell: Cell, depth: int, seen: dict[Cell, Any], named: list[Any]) -> Pattern:
+        head = self.template(cell.head, depth - 1, seen, named)
+        return Pattern(head, self.template(cell.tail, depth - 1, seen, named), cell.kind)

@@ -1,0 +1,156 @@
+"""The branch that is running, and the form that branches take while they wait their turn."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.kernel.store import Change, Store, restore
+from aiokanren.native import Row, blank_row, fill, inline, native, struct
+from aiokanren.terms.values import Term
+
+NO_ARGUMENTS: Final = blank_row(0)
+
+
+@native
+class Procedure:
+    """Something that a branch can call: compiled clauses, or a built-in."""
+
+    name: str
+    is_relation: bool  # the named strategies suspend before these
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.is_relation = False
+
+    def step(self, machine: Machine) -> bool:
+        """Does a bounded piece of work for the running branch. False ends the branch.
+
+        Otherwise it leaves the next call in the machine: itself, to go on later, or None to
+        return. It may fork the branch once.
+        """
+        raise NotImplementedError
+
+
+@struct
+class Frame:
+    """A call that waits for those before it to succeed."""
+
+    procedure: Procedure
+    args: Row
+    next: Frame
+    end: Frame  # the first frame after the conjunction that this one is part of
+
+
+@struct
+class Branch:
+    procedure: Procedure
+    args: Row
+    position: int  # how far the procedure has come; 0 at first
+    frame: Frame
+    version: Change
+    horizon: int
+    forked_at: int
+
+
+@native
+class Machine:
+    store: Store
+    registers: list[Term]
+    search: Any  # the scheduler's, for its built-ins
+
+    procedure: Procedure | None
+    args: Row
+    position: int
+    frame: Frame
+    alternative: Branch | None  # what the last step forked off
+
+    steps: int
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.registers = []
+        self.search = self.procedure = self.alternative = None
+        self.position = self.steps = 0
+
+
+@inline
+def fork(machine: Machine, position: int, version: Change, horizon: int) -> None:
+    """Leaves the rest of the current call to a new branch, which starts from `version`.
+
+    The store's horizon must have been moved up when that version was current; `horizon` is what
+    it was before.
+    """
+    machine.alternative = Branch(
+        machine.procedure,  # type: ignore[arg-type]
+        machine.args,
+        position,
+        machine.frame,
+        version,
+        horizon,
+        machine.store.horizon,
+    )
+
+
+@inline
+def suspend(machine: Machine) -> Branch:
+    """Puts the running branch aside."""
+    store = machine.store
+    store.clock += 1
+    store.pinned_at = store.clock
+    return Branch(
+        machine.procedure,  # type: ignore[arg-type]
+        machine.args,
+        machine.position,
+        machine.frame,
+        store.version,
+        store.horizon,
+        store.horizon,
+    )
+
+
+@inline
+def resume(machine: Machine, branch: Branch) -> None:
+    store = machine.store
+    if store.version is not branch.version:
+        restore(store, branch.version)
+    if store.woken:
+        store.woken.clear()
+    # If nothing was put aside since the fork, its other side has ended, and it is as if undone.
+    store.horizon = branch.horizon if store.pinned_at <= branch.forked_at else branch.forked_at
+    machine.procedure = branch.procedure
+    machine.args = branch.args
+    machine.position = branch.position
+    machine.frame = branch.frame
+
+
+@inline
+def pop_frame(machine: Machine) -> None:
+    frame = machine.frame
+    machine.procedure = frame.procedure
+    machine.args = frame.args
+    machine.frame = frame.next
+
+
+@inline
+def proceed(machine: Machine) -> bool:
+    """Ends a built-in's step with success."""
+    machine.procedure = None
+    machine.position = 0
+    return True
+
+
+def row_of(terms: list[Any]) -> Row:
+    row = blank_row(len(terms))
+    for index in range(len(terms)):
+        fill(row, index, terms[index])
+    return row
+
+
+def last_frame(procedure: Procedure, terms: list[Any]) -> Frame:
+    """A frame whose procedure never returns."""
+    return Frame(procedure, row_of(terms), None, None)  # type: ignore[arg-type]
+
+
+def new_branch(store: Store, procedure: Procedure, args: Row, frame: Frame) -> Branch:
+    """A branch that starts from the current version, which must be pinned."""
+    return Branch(procedure, args, 0, frame, store.version, store.clock, store.clock)

@@ -1,0 +1,100 @@
+"""The terms of a compiled clause: built when they must be, and otherwise only matched.
+
+A template is a `Pattern`, a `Slot`, or any term, which stands for itself. The compiler keeps
+patterns shallow, so plain recursion is safe here.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.kernel.store import Store, bind, new_variable
+from aiokanren.kernel.unify import assign, unify
+from aiokanren.native import Row, Small, blank_row, fill, inline, struct
+from aiokanren.terms.cells import Cell, Ref, link, same_atom, walk
+from aiokanren.terms.values import Term
+
+ARGUMENT: Final = 0
+FIRST: Final = 1  # the first use of a register in its clause
+LATER: Final = 2
+ONLY: Final = 3  # a variable that is used once, and needs no register
+
+
+@struct
+class Slot:
+    kind: Small
+    index: Small
+
+
+@struct
+class Pattern:
+    head: Any
+    tail: Any
+    kind: Small
+
+
+@inline
+def build(store: Store, template: Any, args: Row, registers: list[Term]) -> Term:
+    """The walked term that a template stands for."""
+    if type(template) is Slot:
+        slot: Slot = template
+        if slot.kind == ARGUMENT:
+            return walk(args[slot.index])
+        if slot.kind == LATER:
+            return walk(registers[slot.index])
+        variable = new_variable(store)
+        if slot.kind == FIRST:
+            registers[slot.index] = variable
+        return variable
+    if type(template) is Pattern:
+        return build_cell(store, template, args, registers)
+    return walk(template)
+
+
+def build_cell(store: Store, pattern: Pattern, args: Row, registers: list[Term]) -> Cell:
+    head = build(store, pattern.head, args, registers)
+    return link(head, build(store, pattern.tail, args, registers), pattern.kind)
+
+
+@inline
+def build_row(store: Store, templates: list[Any], args: Row, registers: list[Term]) -> Row:
+    row = blank_row(len(templates))
+    for index in range(len(templates)):
+        fill(row, index, build(store, templates[index], args, registers))
+    return row
+
+
+@inline
+def match(store: Store, template: Any, term: Term, args: Row, registers: list[Term]) -> bool:
+    """Unifies a template with a term."""
+    if type(template) is Slot:
+        slot: Slot = template
+        if slot.kind == FIRST:
+            registers[slot.index] = term
+            return True
+        if slot.kind == ONLY:
+            return True
+        known = args[slot.index] if slot.kind == ARGUMENT else registers[slot.index]
+        return unify(store, known, term)
+    if type(template) is Pattern:
+        return match_cell(store, template, walk(term), args, registers)
+    if type(template) is Cell or type(template) is Ref:
+        return unify(store, template, term)
+    term = walk(term)
+    if type(term) is Ref:
+        bind(store, term, template)
+        return True
+    return same_atom(template, term)
+
+
+def match_cell(
+    store: Store, pattern: Pattern, term: Term, args: Row, registers: list[Term]
+) -> bool:
+    if type(term) is Cell:
+        cell: Cell = term
+        return (
+            cell.kind == pattern.kind
+            and match(store, pattern.head, cell.head, args, registers)
+            and match(store, pattern.tail, cell.tail, args, registers)
+        )
+    return type(term) is Ref and assign(store, term, build_cell(store, pattern, args, registers))

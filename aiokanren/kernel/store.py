@@ -1,0 +1,164 @@
+"""The bindings of all the branches of a search.
+
+Variables hold their values directly, for one version at a time. The versions form a tree of
+changes, and `restore` moves to another by undoing and redoing the changes between the two.
+
+A variable born since its branch last forked is known to no other branch, so binding it needs no
+change. That is what `horizon` marks, and why deterministic code leaves no history behind.
+"""
+
+from __future__ import annotations
+
+from itertools import count
+from threading import RLock
+from typing import Any, Final
+
+from aiokanren.native import Small, inline, native, struct
+from aiokanren.terms.cells import Ref
+from aiokanren.terms.values import Term, Variable
+
+# The user's own variables are born before all others, so every branch may know them.
+FIRST_BIRTH: Final = -(2**30)
+STORE_SERIALS: Final = count()
+
+
+@struct
+class Change:
+    """A version: its parent, with one field of one variable changed."""
+
+    ref: Ref
+    other: Any  # the old value while the change is in force, and the new one while it is not
+    parent: Change
+    depth: Small
+    of_watch: bool
+
+
+EMPTY: Final = Change(None, None, None, 0, False)  # type: ignore[arg-type]
+
+
+@native
+class Store:
+    version: Change
+    clock: int  # the birth of the next variable
+    horizon: int  # variables born before this may be known to other branches
+    pinned_at: int  # when a version was last put aside, to be returned to out of turn
+    woken: list[Ref]  # bound variables whose constraints have not yet been checked
+    fuel: int  # work left until the scheduler looks at the time
+    unifications: int
+
+    # Scratch space of the traversals in `unify`.
+    epoch: int
+    descents: int
+    deferred: list[Any]
+
+    serial: int
+    refs: dict[Any, Ref]  # the user's variables, by serial
+    variables: list[Variable]  # the same, by birth
+    kept: list[Any]  # what the terms and code in use hold only weakly
+    lock: Any  # states share a store, and threads may share states
+
+    def __init__(self) -> None:
+        self.version = EMPTY
+        self.clock = self.horizon = self.pinned_at = self.fuel = self.unifications = 0
+        self.epoch = self.descents = 0
+        self.woken = []
+        self.deferred = []
+        self.serial = next(STORE_SERIALS)
+        self.refs = {}
+        self.variables = []
+        self.kept = []
+        self.lock = RLock()
+
+    def __del__(self) -> None:
+        # A variable and its constraints form a cycle that the collector cannot see.
+        while self.version.depth:
+            undo_one(self)
+
+    def ref_for(self, variable: Any) -> Ref:
+        """The variable of this search that one of the user's stands for."""
+        ref = self.refs.get(variable.serial)
+        if ref is None:
+            ref = Ref(None, None, FIRST_BIRTH + len(self.variables), False)
+            self.refs[variable.serial] = ref
+            self.variables.append(variable)
+        return ref
+
+
+@inline
+def new_variable(store: Store) -> Ref:
+    store.clock += 1
+    return Ref(None, None, store.clock - 1, False)
+
+
+@inline
+def bind(store: Store, ref: Ref, value: Term) -> None:
+    if ref.birth < store.horizon:
+        store.version = Change(ref, None, store.version, store.version.depth + 1, False)
+    ref.value = value
+    if ref.watch is not None:
+        store.woken.append(ref)
+
+
+@inline
+def set_watch(store: Store, ref: Ref, watch: Any) -> None:
+    """Always a change, even for a young variable, so that undoing it breaks their cycle."""
+    store.version = Change(ref, ref.watch, store.version, store.version.depth + 1, True)
+    ref.watch = watch
+
+
+@inline
+def pin(store: Store) -> Change:
+    """The current version, made safe to return to at any later time."""
+    store.clock += 1
+    store.horizon = store.pinned_at = store.clock
+    return store.version
+
+
+@inline
+def exchange(change: Change) -> None:
+    ref = change.ref
+    other = change.other
+    if change.of_watch:
+        change.other = ref.watch
+        ref.watch = other
+    else:
+        change.other = ref.value
+        ref.value = other
+
+
+@inline
+def undo_one(store: Store) -> None:
+    exchange(store.version)
+    store.version = store.version.parent
+
+
+@inline
+def undo(store: Store, ancestor: Change) -> None:
+    while store.version is not ancestor:
+        undo_one(store)
+
+
+def restore(store: Store, target: Change) -> None:
+    store.fuel -= abs(store.version.depth - target.depth)
+    while store.version.depth > target.depth:
+        undo_one(store)
+    if store.version is target:
+        return
+    to_redo: list[Change] = []
+    change = target
+    while store.version is not change:
+        if store.version.depth == change.depth:
+            undo_one(store)
+        to_redo.append(change)
+        change = change.parent
+    for change in reversed(to_redo):
+        exchange(change)
+    store.fuel -= len(to_redo)
+    store.version = target
+
+
+def visit(store: Store, version: Change) -> None:
+    """Goes to a pinned version, to make new ones from it."""
+    restore(store, version)
+    store.horizon = store.clock
+    store.woken.clear()

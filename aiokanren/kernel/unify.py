@@ -1,0 +1,155 @@
+"""Unification, with the occurs check.
+
+Both recurse on heads only so far, and defer the rest, so that depth costs no stack and a shared
+subterm is not visited once for each path to it.
+"""
+
+from __future__ import annotations
+
+from sys import maxsize
+from typing import Any, Final
+
+from aiokanren.kernel.store import Change, Store, bind, undo
+from aiokanren.native import inline
+from aiokanren.terms.cells import Cell, Ref, same_atom, walk
+from aiokanren.terms.values import Term
+
+MOST_DESCENTS: Final = 100
+
+
+@inline
+def unify(store: Store, left: Term, right: Term) -> bool:
+    store.descents = MOST_DESCENTS
+    if not unify_near(store, left, right):
+        if store.descents < 0:
+            store.deferred.clear()
+        return False
+    return store.descents >= 0 or unify_deferred(store)
+
+
+def unify_near(store: Store, left: Term, right: Term) -> bool:
+    while True:
+        left = walk(left)
+        right = walk(right)
+        if left is right:
+            return True
+        if type(left) is Ref:
+            return assign(store, left, right)
+        if type(right) is Ref:
+            return assign(store, right, left)
+        if type(left) is not Cell:
+            return same_atom(left, right)
+        if type(right) is not Cell:
+            return False
+        one: Cell = left
+        other: Cell = right
+        if one.kind != other.kind or not unify_heads(store, walk(one.head), walk(other.head)):
+            return False
+        store.fuel -= 1
+        left = one.tail
+        right = other.tail
+
+
+@inline
+def unify_heads(store: Store, left: Term, right: Term) -> bool:
+    if left is right:
+        return True
+    if type(left) is Cell and type(right) is Cell:
+        store.descents -= 1
+        if store.descents < 0:
+            store.deferred.append((left, right))
+            return True
+    return unify_near(store, left, right)
+
+
+def unify_deferred(store: Store) -> bool:
+    seen = set()
+    while store.deferred:
+        pair = store.deferred.pop()
+        if pair not in seen:
+            seen.add(pair)
+            store.descents = 8
+            if not unify_near(store, pair[0], pair[1]):
+                store.deferred.clear()
+                return False
+    return True
+
+
+@inline
+def assign(store: Store, ref: Ref, value: Term) -> bool:
+    """Binds an unbound variable to a walked term. Of two variables, the younger is bound."""
+    if type(value) is Ref:
+        other: Ref = value
+        if other.birth > ref.birth:
+            ref, other = other, ref
+        other.embedded = other.embedded or ref.embedded
+        bind(store, ref, other)
+        return True
+    if ref.embedded and type(value) is Cell:
+        cell: Cell = value
+        if not cell.ground and occurs(store, ref, cell):
+            return False
+    bind(store, ref, value)
+    return True
+
+
+def occurs(store: Store, ref: Ref, cell: Cell) -> bool:
+    store.epoch += 1
+    waiting = len(store.deferred)
+    found = occurs_near(store, ref, cell, MOST_DESCENTS)
+    while len(store.deferred) > waiting:
+        deeper = store.deferred.pop()
+        found = found or occurs_near(store, ref, deeper, MOST_DESCENTS)
+    return found
+
+
+def occurs_near(store: Store, ref: Ref, cell: Cell, depth: int) -> bool:
+    while not cell.ground and cell.mark != store.epoch:
+        cell.mark = store.epoch
+        store.fuel -= 1
+        part = walk(cell.head)
+        if part is ref:
+            return True
+        if type(part) is Cell:
+            if depth == 0:
+                store.deferred.append(part)
+            elif occurs_near(store, ref, part, depth - 1):
+                return True
+        part = walk(cell.tail)
+        if type(part) is not Cell:
+            return part is ref
+        cell = part
+    return False
+
+
+def try_unify(store: Store, left: Term, right: Term) -> Change | None:
+    """The version in which the terms would be equal, constraints aside. It is not entered."""
+    version, horizon, woken = store.version, store.horizon, len(store.woken)
+    store.horizon = maxsize
+    unified: Change | None = None
+    if unify(store, left, right):
+        unified = store.version
+    undo(store, version)
+    store.horizon = horizon
+    if len(store.woken) > woken:
+        del store.woken[woken:]
+    return unified
+
+
+def unbound_in(store: Store, term: Term, most: int) -> list[Any]:
+    """The first few distinct unbound variables of a term."""
+    store.epoch += 1
+    found: dict[Ref, None] = {}
+    pending = [term]
+    while pending and len(found) < most:
+        term = walk(pending.pop())
+        if type(term) is Ref:
+            found[term] = None
+        elif type(term) is Cell:
+            cell: Cell = term
+            if not cell.ground and cell.mark != store.epoch:
+                cell.mark = store.epoch
+                store.fuel -= 1
+                pending.append(cell.tail)
+                pending.append(cell.head)
+    return list(found)

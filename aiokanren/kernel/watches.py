@@ -1,0 +1,111 @@
+"""The constraint store: each unbound variable lists the constraints that wait for it."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.kernel.store import Store, set_watch
+from aiokanren.native import inline, native, struct
+from aiokanren.terms.cells import Ref, walk
+from aiokanren.terms.values import Term
+
+RECENT_WATCHES: Final = 6
+
+
+@native
+class Rule:
+    """A kind of constraint on two terms."""
+
+    def post(self, store: Store, left: Term, right: Term) -> bool:
+        """Checks what can be checked and watches for the rest. False if it cannot hold."""
+        raise NotImplementedError
+
+
+@native
+class Sort(Rule):
+    """A set of values that a variable is limited to. As a rule, it limits its left term."""
+
+    def admits(self, store: Store, value: Term) -> bool:
+        """Whether a term that is no variable belongs to the set."""
+        raise NotImplementedError
+
+    def meet(self, other: Sort) -> Sort | None:
+        """The values that both sets have, or None if there are none."""
+        raise NotImplementedError
+
+    def post(self, store: Store, left: Term, right: Term) -> bool:
+        left = walk(left)
+        if type(left) is not Ref:
+            return self.admits(store, left)
+        old = sort_of(left)
+        if old is self:
+            return True
+        new: Sort | None = self if old is None else old.meet(self)
+        return new is not None and (new is old or new.impose(store, left))
+
+    def impose(self, store: Store, ref: Ref) -> bool:
+        """Makes this the sort of an unbound variable."""
+        set_sort(store, ref, self)
+        return True
+
+
+@struct
+class Watch:
+    """A constraint that is posted again once its variable is bound. Never changed."""
+
+    rule: Rule | None  # None where only the sort is new
+    left: Term
+    right: Term
+    next: Watch | None
+    sort: Sort | None
+
+
+@inline
+def sort_of(ref: Ref) -> Sort | None:
+    watch: Watch | None = ref.watch
+    return None if watch is None else watch.sort
+
+
+def set_sort(store: Store, ref: Ref, sort: Sort) -> None:
+    rest: Watch | None = ref.watch
+    if rest is not None and rest.rule is None:
+        rest = rest.next
+    set_watch(store, ref, Watch(None, None, None, rest, sort))
+
+
+def add_watch(store: Store, ref: Ref, rule: Rule, left: Term, right: Term) -> None:
+    watch: Watch | None = ref.watch
+    looks: int = RECENT_WATCHES
+    while watch is not None and looks:
+        if watch.left is left and watch.right is right and watch.rule is rule:
+            return
+        watch = watch.next
+        looks -= 1
+    set_watch(store, ref, Watch(rule, left, right, ref.watch, sort_of(ref)))
+
+
+def watches_of(ref: Ref) -> list[Any]:
+    """Oldest first."""
+    found = []
+    watch: Watch | None = ref.watch
+    while watch is not None:
+        if watch.rule is not None:
+            found.append(watch)
+        watch = watch.next
+    found.reverse()
+    return found
+
+
+def settle(store: Store) -> bool:
+    """Checks the constraints of the variables that have been bound."""
+    while store.woken:
+        ref: Ref = store.woken.pop()
+        watch: Watch | None = ref.watch
+        if watch is not None and watch.sort is not None and not watch.sort.post(store, ref, None):
+            return False
+        while watch is not None:
+            store.fuel -= 1
+            if watch.rule is not None and not watch.rule.post(store, watch.left, watch.right):
+                return False
+            watch = watch.next
+    return True

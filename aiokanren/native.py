@@ -1,0 +1,44 @@
+"""Markers for the build, which compiles every module that imports this one.
+
+Uncompiled, they change nothing. Compiled, annotations become C types: `int` is a machine word,
+and a `Final` name at the top of a module is a C constant.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar, dataclass_transform
+
+_Class = TypeVar("_Class", bound=type)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+Small: TypeAlias = int  # 32 bits, to keep a struct in a smaller size class
+Row: TypeAlias = list[Any]  # compiled, a tuple that the collector does not track
+
+
+@dataclass_transform(eq_default=False)
+def struct(cls: _Class) -> _Class:
+    """A plain record, hidden from the cyclic collector and freed without deep recursion.
+
+    It must never be part of a cycle that nobody breaks, and so holds users' objects weakly.
+    """
+    from dataclasses import dataclass  # slow to import, and compiled modules never get here
+
+    return dataclass(slots=True, eq=False, repr=False)(cls)  # type: ignore[return-value]
+
+
+def native(cls: _Class) -> _Class:
+    """A collectable class whose annotated fields and plain methods are reached directly."""
+    return cls
+
+
+def inline(function: _Function) -> _Function:
+    """A function that is copied into each caller. It can use compiled names only."""
+    return function
+
+
+def blank_row(size: int) -> Row:
+    """A row of which each place must be filled exactly once before it is read."""
+    return [None] * size
+
+
+def fill(row: Row, index: int, value: Any) -> None:
+    row[index] = value

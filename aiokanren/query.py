@@ -1,0 +1,175 @@
+"""The three ways to ask a query."""
+
+from __future__ import annotations
+
+import sys
+from types import TracebackType
+from typing import Any, Generic, Literal, Self, TypeVar, Unpack, overload
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.core import Conj, Goal, as_goals
+from aiokanren.goals.variables import Var
+from aiokanren.kernel.handles import Namespace
+from aiokanren.kernel.machine import last_frame
+from aiokanren.kernel.store import Store
+from aiokanren.scheduler.delivery import DELIVER
+from aiokanren.scheduler.driver import drive, drive_without_loop, finish, finish_without_loop
+from aiokanren.scheduler.options import SearchOptions, is_count, read_options
+from aiokanren.scheduler.search import Search
+from aiokanren.terms.cells import NIL
+from aiokanren.terms.values import Term
+
+_Value = TypeVar("_Value")
+
+
+def _new_search(n: object, query: Term, goals: tuple[Goal, ...], options: dict[str, Any]) -> Search:
+    if n is not None and not is_count(n):
+        raise UsageError(
+            f"The first argument is how many answers to give, not {n!r}. "
+            "Write run(1, x, goal) for one, and run(None, x, goal) for all."
+        )
+    goals = as_goals(goals, "a query")
+    search = Search(read_options(options), Store())
+    namespace = Namespace(search.store, NIL)
+    last = last_frame(DELIVER, [namespace.term(query)])
+    search.begin(goals[0] if len(goals) == 1 else Conj(goals), namespace, last)
+    search.wanted = min(n, sys.maxsize) if isinstance(n, int) else sys.maxsize
+    return search
+
+
+@overload
+async def run(
+    n: int | None,
+    query: Var[_Value],
+    *goals: Goal,
+    ground: Literal[True],
+    **options: Unpack[SearchOptions],
+) -> list[_Value]: ...
+@overload
+async def run(
+    n: int | None, query: Term, *goals: Goal, ground: bool = ..., **options: Unpack[SearchOptions]
+) -> list[Any]: ...
+async def run(n: int | None, query: Term, *goals: Goal, **options: Any) -> list[Any]:
+    """At most `n` values of `query` for which all the goals hold. `n=None` means all.
+
+    >>> import anyio
+    >>> from aiokanren import eq, var
+    >>> x = var()
+    >>> anyio.run(run, None, x, eq([x, 2], [1, 2]))
+    [1]
+    """
+    search = _new_search(n, query, goals, options)
+    try:
+        await drive(search)
+    finally:
+        await finish(search)
+    return list(search.found)
+
+
+@overload
+def run_sync(
+    n: int | None,
+    query: Var[_Value],
+    *goals: Goal,
+    ground: Literal[True],
+    **options: Unpack[SearchOptions],
+) -> list[_Value]: ...
+@overload
+def run_sync(
+    n: int | None, query: Term, *goals: Goal, ground: bool = ..., **options: Unpack[SearchOptions]
+) -> list[Any]: ...
+def run_sync(n: int | None, query: Term, *goals: Goal, **options: Any) -> list[Any]:
+    """Like `run`, for code that has no event loop.
+
+    >>> from aiokanren import eq, var
+    >>> x = var()
+    >>> run_sync(1, x, eq(x, "hello"))
+    ['hello']
+    """
+    if _is_loop_running():
+        raise UsageError("run_sync would block the running event loop. Write `await run(...)`.")
+    search = _new_search(n, query, goals, options)
+    try:
+        drive_without_loop(search)
+    finally:
+        finish_without_loop(search)
+    return list(search.found)
+
+
+def _is_loop_running() -> bool:
+    asyncio, trio = sys.modules.get("asyncio"), sys.modules.get("trio")
+    if asyncio is not None and asyncio._get_running_loop() is not None:
+        return True
+    try:
+        return trio is not None and trio.lowlevel.current_task() is not None
+    except RuntimeError:
+        return False
+
+
+class Answers(Generic[_Value]):
+    """What `answers` returns: an async iterator, and an async context manager that gives itself."""
+
+    def __init__(self, search: Search) -> None:
+        self._search: Search | None = search
+        self._is_busy = False
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> _Value:
+        search = self._search
+        if search is None:
+            raise StopAsyncIteration
+        if self._is_busy:
+            raise UsageError("Another task is waiting for these answers. Give each its own query.")
+        self._is_busy = True
+        try:
+            await drive(search)
+        except BaseException:
+            await self.aclose()
+            raise
+        finally:
+            self._is_busy = False
+        if not search.found:
+            await self.aclose()
+            raise StopAsyncIteration
+        return search.found.popleft()  # type: ignore[no-any-return]
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(
+        self, kind: object, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        await self.aclose()
+
+    async def aclose(self) -> None:
+        """Ends the search."""
+        search, self._search = self._search, None
+        if search is not None:
+            await finish(search)
+
+
+@overload
+def answers(
+    query: Var[_Value], *goals: Goal, ground: Literal[True], **options: Unpack[SearchOptions]
+) -> Answers[_Value]: ...
+@overload
+def answers(
+    query: Term, *goals: Goal, ground: bool = ..., **options: Unpack[SearchOptions]
+) -> Answers[Any]: ...
+def answers(query: Term, *goals: Goal, **options: Any) -> Answers[Any]:
+    """The values of `query` for which all the goals hold, each found when it is asked for.
+
+    >>> import anyio
+    >>> from aiokanren import eq, var
+    >>> async def main():
+    ...     x = var()
+    ...     async with answers(x, eq(x, 1) | eq(x, 2), strategy="interleave") as stream:
+    ...         async for value in stream:
+    ...             print(value)
+    >>> anyio.run(main)
+    1
+    2
+    """
+    return Answers(_new_search(1, query, goals, options))

@@ -1,0 +1,1 @@
+"""Which branch runs when, and how a search shares its event loop."""

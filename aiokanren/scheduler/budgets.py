@@ -1,0 +1,81 @@
+"""The default strategy: each fork halves a budget of steps between its sides.
+
+A budget too small to halve goes whole to one side, which then runs depth first, and the sides
+swap for the next round. So every branch gets its turn, in the proportions of an interleaving
+search, at the price of few switches between branches.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.kernel.machine import pop_frame, resume, suspend
+from aiokanren.native import inline, native
+from aiokanren.scheduler.tree import Fork, Strategy, enter_fork, leave_fork, take_alternative
+
+LEAST_SHARE: Final = 8
+FIRST_ROUND: Final = 64
+LONGEST_ROUND: Final = 16384
+
+
+@native
+class Budgets(Strategy):
+    limit: int  # the step at which the running branch's share ends
+
+    def start(self, tree: Any) -> None:
+        steps = self.machine.steps
+        self.limit = steps + min(FIRST_ROUND + steps // 4, LONGEST_ROUND)
+        descend(self, tree)
+
+    def run_tree(self, last_step: int) -> None:
+        machine = self.machine
+        store = machine.store
+        while store.fuel > 0 and machine.steps < last_step and self.is_running:
+            if machine.procedure.step(machine):  # type: ignore[union-attr]
+                if machine.procedure is None:
+                    pop_frame(machine)
+                if machine.alternative is not None:
+                    share(self, take_alternative(self))
+                if machine.steps >= self.limit:
+                    self.pass_on(suspend(machine))
+            else:
+                self.drop_branch()
+
+    def drop_branch(self) -> None:
+        self.branches -= 1
+        if self.path is None:
+            self.is_running = False
+            return
+        fork = leave_fork(self)
+        self.limit = fork.limit
+        descend(self, fork.far)
+
+    def pass_on(self, tree: Any) -> None:
+        """Gives the turn to the far side of the nearest fork that has steps left."""
+        while self.path is not None:
+            fork = self.path
+            far = fork.far
+            fork.far = tree
+            if self.machine.steps < fork.limit:
+                self.limit = fork.limit
+                descend(self, far)
+                return
+            fork.near = far
+            tree = leave_fork(self)
+        self.put_back(tree)
+
+
+@inline
+def share(strategy: Budgets, fork: Fork) -> None:
+    fork.limit = strategy.limit
+    half: int = (strategy.limit - strategy.machine.steps) >> 1
+    if half >= LEAST_SHARE:
+        strategy.limit -= half
+
+
+@inline
+def descend(strategy: Budgets, tree: Any) -> None:
+    while type(tree) is Fork:
+        share(strategy, tree)
+        tree = enter_fork(strategy, tree)
+    resume(strategy.machine, tree)

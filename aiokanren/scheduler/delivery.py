@@ -1,0 +1,58 @@
+"""The last call of every branch of a query, which turns it into an answer."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.constraints.residual import residual_goals
+from aiokanren.errors import NotGroundError
+from aiokanren.goals.answer import Constrained
+from aiokanren.goals.variables import Free
+from aiokanren.kernel.machine import Machine, Procedure, row_of
+from aiokanren.native import native
+from aiokanren.terms.cells import Ref
+from aiokanren.terms.printing import show
+from aiokanren.terms.reify import Reifier
+
+PARTS_PER_STEP: Final = 2000
+
+
+def name_free(ref: Ref, index: int) -> Any:
+    return Free(index)
+
+
+@native
+class Deliver(Procedure):
+    """Takes the query's term. A large one is converted over several steps."""
+
+    def step(self, machine: Machine) -> bool:
+        if machine.position == 0:
+            reifier = Reifier(name_free)
+            reifier.start(machine.args[0])
+        else:
+            reifier = machine.args[1]
+        if not reifier.work(PARTS_PER_STEP):
+            machine.args = row_of([machine.args[0], reifier])
+            machine.position = 1
+            machine.store.fuel = 0
+            return True
+        machine.search.accept(finish_answer(machine, reifier))
+        return False
+
+
+def finish_answer(machine: Machine, reifier: Reifier) -> Any:
+    value = reifier.result
+    machine.store.fuel -= 20 + 10 * len(reifier.built)
+    if not reifier.unbound:
+        return value
+    if machine.search.options.ground:
+        raise NotGroundError(
+            f"The answer {show([machine.args[0]])} holds a variable. "
+            "Add a goal that binds it, or leave out ground=True."
+        )
+    machine.store.fuel = 0
+    constraints = residual_goals(machine.store, reifier)
+    return Constrained(value, constraints) if constraints else value
+
+
+DELIVER: Final = Deliver("the answer")

@@ -1,0 +1,83 @@
+"""The options of a query, and the figures that it reports."""
+
+from collections.abc import Callable
+from inspect import iscoroutinefunction
+from typing import Any, NamedTuple, TypedDict
+
+from aiokanren.errors import UsageError
+from aiokanren.scheduler.strategies import STRATEGIES
+
+
+class Stats(NamedTuple):
+    """How far a query has come.
+
+    >>> from aiokanren import eq, run_sync, var
+    >>> x, reports = var(), []
+    >>> run_sync(None, x, eq(x, 1), progress=reports.append)
+    [1]
+    >>> reports[-1].answers
+    1
+    """
+
+    steps: int
+    unifications: int
+    branches: int
+    answers: int
+    seconds: float
+
+
+class SearchOptions(TypedDict, total=False):
+    """For type checkers. `ground` is left out, as the type of the answers depends on it."""
+
+    strategy: str
+    max_steps: int | None
+    timeout: float | None
+    progress: Callable[[Stats], object] | None
+
+
+class Options(NamedTuple):
+    strategy: str = "auto"
+    max_steps: int | None = None
+    timeout: float | None = None
+    ground: bool = False
+    progress: Callable[[Stats], object] | None = None
+
+
+DEFAULTS = Options()
+
+
+def is_count(value: object) -> bool:
+    return type(value) is int and value >= 0
+
+
+def _is_duration(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and value >= 0
+
+
+def _is_plain_function(value: object) -> bool:
+    return callable(value) and not iscoroutinefunction(value)
+
+
+_CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "strategy": (
+        lambda value: isinstance(value, str) and value in STRATEGIES,
+        f"one of {', '.join(map(repr, STRATEGIES))}",
+    ),
+    "max_steps": (lambda value: value is None or is_count(value), "None or a count"),
+    "timeout": (lambda value: value is None or _is_duration(value), "None or a number of seconds"),
+    "ground": (lambda value: type(value) is bool, "True or False"),
+    "progress": (
+        lambda value: value is None or _is_plain_function(value),
+        "None or a plain function that takes Stats",
+    ),
+}
+
+
+def read_options(given: dict[str, Any]) -> Options:
+    for name, value in given.items():
+        if name not in _CHECKS:
+            raise UsageError(f"There is no option {name}. The options are {', '.join(_CHECKS)}.")
+        is_valid, expected = _CHECKS[name]
+        if not is_valid(value):
+            raise UsageError(f"{name} must be {expected}, not {value!r}.")
+    return Options(**given) if given else DEFAULTS

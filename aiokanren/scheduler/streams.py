@@ -1,0 +1,98 @@
+"""The named strategies, which give answers in the order of miniKanren's lazy streams.
+
+A fork stands for two streams being merged. The running branch tells the forks above it of three
+events: it has ended, it is suspended at a relation's call, or it is an answer.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.kernel.machine import Branch, Machine, pop_frame, resume, suspend
+from aiokanren.native import Small, native
+from aiokanren.scheduler.tree import Fork, Strategy, enter_fork, leave_fork, take_alternative
+
+# The phases of a fork. An unfair one is suspended as soon as its near side is; a fair one, once
+# both its sides are.
+UNFAIR: Final = 0
+FAIR: Final = 1
+HALFWAY: Final = 2
+
+
+@native
+class Streams(Strategy):
+    disjunction: Small
+    conjunction: Small
+
+    def __init__(self, machine: Machine, disjunction: Small, conjunction: Small) -> None:
+        Strategy.__init__(self, machine)
+        self.disjunction = disjunction
+        self.conjunction = conjunction
+
+    def start(self, tree: Any) -> None:
+        while self.is_running:
+            if type(tree) is Fork:
+                tree = enter_fork(self, tree)
+            elif tree is not None:
+                resume(self.machine, tree)
+                return
+            else:
+                tree = self.after_end()
+
+    def run_tree(self, last_step: int) -> None:
+        machine = self.machine
+        while machine.store.fuel > 0 and machine.steps < last_step and self.is_running:
+            if not machine.procedure.step(machine):  # type: ignore[union-attr]
+                self.branches -= 1
+                self.start(None)
+                continue
+            if machine.alternative is not None:
+                self.merge_with(machine.alternative)
+            if machine.procedure is None:
+                self.pass_answer_on()
+                pop_frame(machine)
+            suspends = machine.procedure.is_relation  # type: ignore[union-attr]
+            if suspends and (self.path is not None or self.roots):
+                self.start(self.after_suspension(suspend(machine)))
+
+    def merge_with(self, alternative: Branch) -> None:
+        fork = take_alternative(self)
+        fork.boundary = alternative.frame
+        fork.phase = self.disjunction
+
+    def pass_answer_on(self) -> None:
+        """The branch leaves the stream that it is an answer of, and is merged with its rest."""
+        frame = self.machine.frame
+        rest: Fork | None = None
+        while self.path is not None and self.path.boundary is frame:
+            fork = leave_fork(self)
+            fork.near = rest
+            rest = fork
+            self.machine.store.fuel -= 1
+        if rest is not None:
+            self.path = Fork(None, rest, self.path, frame.end, 0, self.conjunction)
+
+    def after_end(self) -> Any:
+        """The subtree to run once the one at the end of the path has ended."""
+        if self.path is None:
+            self.is_running = False
+            return None
+        fork = leave_fork(self)
+        return self.after_suspension(fork.far) if fork.phase == HALFWAY else fork.far
+
+    def after_suspension(self, tree: Any) -> Any:
+        while self.path is not None:
+            fork = self.path
+            far = fork.far
+            fork.far = tree
+            self.machine.store.fuel -= 1
+            if fork.phase == FAIR:
+                fork.phase = HALFWAY
+                return far
+            if fork.phase == HALFWAY:
+                fork.phase = FAIR
+            fork.near = far
+            tree = leave_fork(self)
+        if self.roots:
+            self.put_back(tree)
+        return tree

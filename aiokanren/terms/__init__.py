@@ -1,0 +1,1 @@
+"""Terms: variables, cells and records, and the way to and from Python values."""

@@ -1,0 +1,174 @@
+"""How terms are held: a `Cell`, an `Atom`, a bare `str` or `int`, or a variable.
+
+The variables of a goal are the user's `Variable`s. Those of a running search are `Ref`s.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final
+from weakref import ref as weak_reference
+
+from aiokanren.native import Small, inline, struct
+from aiokanren.terms.values import Term
+
+LIST: Final = 0  # an element, and the rest of the list
+RECORD: Final = 1  # an atom that stands for the shape, and the fields
+FIELD: Final = 2  # a field, and the fields after it, ending in NIL
+
+COLLECTABLE_TYPE: Final = 16384  # Py_TPFLAGS_HAVE_GC
+
+
+@struct
+class Cell:
+    """A pair. A ground one holds no variable, bound or not, and any query may share it."""
+
+    head: Term
+    tail: Term
+    kind: Small
+    ground: bool
+    mark: int  # if not ground, the last traversal that came by
+
+
+@struct
+class Ref:
+    """A variable of a search. Its fields show the version of the store that is current."""
+
+    value: Term  # None while unbound
+    watch: Any  # the constraints that wait for it
+    birth: int  # orders variables by age
+    embedded: bool  # False only if no cell leads to it, which saves the occurs check
+
+
+@struct
+class Atom:
+    """Any other value, or the shape of a record.
+
+    Cells hide what they hold from the collector, so a value that could be part of a cycle is
+    reached through a weak `handle`. Whoever keeps the term must keep its `Holder`s too.
+    """
+
+    value: Any  # for a shape, a key that equal shapes share
+    handle: Any
+    is_shape: bool
+
+    def __eq__(self, other: object) -> bool:
+        return same_atom(self, other)
+
+    def __hash__(self) -> int:
+        value = self.value if self.is_shape else value_of(self)
+        try:
+            return hash(value)
+        except TypeError:
+            return hash(type(value))
+
+
+class Holder:
+    __slots__ = ("__weakref__", "value")
+
+    def __init__(self, value: object) -> None:
+        self.value = value
+
+
+NIL: Final = Atom(object(), None, False)
+NONE: Final = Atom(None, None, False)
+TRUE: Final = Atom(True, None, False)
+FALSE: Final = Atom(False, None, False)
+
+
+def make_atom(value: Any, kept: list[Any]) -> Term:
+    if type(value) is str or type(value) is int:
+        return value
+    if value is None:
+        return NONE
+    if type(value) is bool:
+        return TRUE if value else FALSE
+    if type(value).__flags__ & COLLECTABLE_TYPE:
+        return Atom(None, hold(value, kept), False)
+    return Atom(value, None, False)
+
+
+def hold(value: Any, kept: list[Any]) -> Any:
+    holder = Holder(value)
+    kept.append(holder)
+    return weak_reference(holder)
+
+
+def value_of(atom: Atom) -> Any:
+    return atom.value if atom.handle is None else atom.handle().value
+
+
+@inline
+def same_atom(left: Term, right: Term) -> bool:
+    """Compares an atom with any term that is not a bound variable."""
+    if left is right:
+        return True
+    if type(left) is not type(right):
+        return False
+    if type(left) is str:
+        left_text: str = left
+        right_text: str = right
+        return left_text == right_text
+    return equal_atoms(left, right)
+
+
+def equal_atoms(left: Term, right: Term) -> bool:
+    if type(left) is not Atom:
+        return bool(left == right)
+    first: Atom = left
+    second: Atom = right
+    if first.is_shape or second.is_shape:
+        return first.is_shape == second.is_shape and bool(first.value == second.value)
+    one, other = value_of(first), value_of(second)
+    return one is other or (type(one) is type(other) and bool(one == other))
+
+
+@inline
+def walk(term: Term) -> Term:
+    """Follows bindings until a value or an unbound variable."""
+    while type(term) is Ref:
+        ref: Ref = term
+        if ref.value is None:
+            break
+        term = ref.value
+    return term
+
+
+@inline
+def embed(term: Term) -> bool:
+    """Notes that a term is going into a cell, and tells whether it is ground."""
+    if type(term) is Cell:
+        cell: Cell = term
+        return cell.ground
+    if type(term) is Ref:
+        ref: Ref = term
+        ref.embedded = True
+        return False
+    return type(term) is str or type(term) is Atom or type(term) is int
+
+
+@inline
+def link(head: Term, tail: Term, kind: Small) -> Cell:
+    """A new cell. In a search, its parts must have been walked."""
+    head_is_ground = embed(head)
+    return Cell(head, tail, kind, embed(tail) and head_is_ground, 0)
+
+
+def chain(items: list[Term], tail: Term, kind: Small) -> Term:
+    for item in reversed(items):
+        tail = link(walk(item), walk(tail), kind)
+    return tail
+
+
+def list_of(items: list[Term]) -> Term:
+    return chain(items, NIL, LIST)
+
+
+def items_of(term: Term) -> list[Term]:
+    """The heads of a chain of cells."""
+    items = []
+    term = walk(term)
+    while type(term) is Cell:
+        cell: Cell = term
+        items.append(cell.head)
+        term = walk(cell.tail)
+    return items

@@ -1,0 +1,90 @@
+"""Which Python objects are records, and how each is taken apart and built again."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+from aiokanren.errors import UsageError
+from aiokanren.terms.values import Cons, Term
+
+_Record = TypeVar("_Record")
+
+
+class Layout(NamedTuple):
+    """One class of record."""
+
+    cls: type
+    take_apart: Callable[[Any], Iterable[Term]]
+    build: Callable[[list[Term]], Any]
+
+
+class DictLayout(NamedTuple):
+    """The keys of one dict, as written. Its fields are stored in an order all dicts agree on."""
+
+    cls: type
+    keys: Sequence[Any]
+    places: Sequence[int]
+
+    def build(self, values: list[Term]) -> dict[Any, Term]:
+        return dict(zip(self.keys, values, strict=True))
+
+
+TUPLE = Layout(tuple, iter, tuple)
+_registered: dict[type, Layout] = {}
+
+
+def register_term(
+    cls: type[_Record],
+    take_apart: Callable[[_Record], Iterable[Term]],
+    build: Callable[..., _Record],
+) -> None:
+    """Makes the instances of exactly this class records, in goals that are made from now on.
+
+    >>> import ast
+    >>> from aiokanren import eq, run_sync, var
+    >>> register_term(ast.Starred, lambda node: [node.value], ast.Starred)
+    >>> x = var()
+    >>> run_sync(1, x, eq(ast.Starred(x), ast.Starred("rest")))
+    ['rest']
+    """
+    if not (isinstance(cls, type) and callable(take_apart) and callable(build)):
+        raise UsageError(
+            "register_term takes a class and two functions, as in "
+            "register_term(Point, lambda point: (point.x, point.y), Point)."
+        )
+    if cls in (list, tuple, dict, str, int, bool, type(None), Cons):
+        raise UsageError(f"{cls.__name__} is a term already. Register a class of your own.")
+    _registered[cls] = Layout(cls, take_apart, lambda parts: build(*parts))
+
+
+def layout_of(cls: type) -> Layout | None:
+    """None if the instances of this class are atoms."""
+    if cls is tuple:
+        return TUPLE
+    if cls in _registered:
+        return _registered[cls]
+    if issubclass(cls, tuple) and hasattr(cls, "_fields"):
+        return Layout(cls, tuple.__iter__, partial(tuple.__new__, cls))
+    if hasattr(cls, "__dataclass_fields__"):
+        from dataclasses import fields  # slow to import, unless a dataclass exists
+
+        names = [field.name for field in fields(cls)]
+        return Layout(cls, partial(_read_fields, names), partial(_build_dataclass, cls, names))
+    return None
+
+
+def _read_fields(names: list[str], record: object) -> list[Term]:
+    try:
+        return [getattr(record, name) for name in names]
+    except AttributeError as error:
+        raise UsageError(
+            f"A {type(record).__name__} cannot be a term while its field {error.name} is unset. "
+            "Set the field, or give it a default."
+        ) from None
+
+
+def _build_dataclass(cls: Any, names: list[str], values: list[Term]) -> Any:
+    record = cls.__new__(cls)
+    for name, value in zip(names, values, strict=True):
+        object.__setattr__(record, name, value)
+    return record

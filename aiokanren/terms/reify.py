@@ -1,0 +1,128 @@
+"""From terms to Python values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from sys import maxsize
+from typing import Any
+
+from aiokanren.native import native
+from aiokanren.terms.cells import LIST, NIL, Atom, Cell, Ref, items_of, value_of, walk
+from aiokanren.terms.records import DictLayout
+from aiokanren.terms.values import Cons, Term
+
+
+@native
+class Partial:
+    """A list or record, of which the first parts have become values."""
+
+    cell: Cell
+    layout: Any  # None for a list
+    rest: Term
+    values: list[Any]
+    improper: bool  # whether the last value is a list's tail
+
+    def __init__(self, cell: Cell) -> None:
+        self.cell = cell
+        self.values = []
+        self.improper = False
+        self.layout = None if cell.kind == LIST else value_of(cell.head)
+        self.rest = cell if cell.kind == LIST else cell.tail
+        if type(self.layout) is DictLayout:
+            self.rest = in_written_order(items_of(cell.tail), self.layout.places)
+
+    def next_part(self) -> Term:
+        """None when there is no more."""
+        rest = walk(self.rest)
+        if rest is NIL:
+            return None
+        if type(rest) is Cell:
+            cell: Cell = rest
+            if self.layout is not None or cell.kind == LIST:
+                self.rest = cell.tail
+                return cell.head
+        self.rest = NIL
+        self.improper = True
+        return rest
+
+    def finish(self) -> Any:
+        if self.layout is not None:
+            return self.layout.build(self.values)
+        return Cons(self.values[:-1], self.values[-1]) if self.improper else self.values
+
+
+def in_written_order(fields: list[Term], places: Any) -> Term:
+    rest: Term = NIL
+    for place in reversed(places):
+        rest = Cell(fields[place], rest, LIST, False, 0)
+    return rest
+
+
+@native
+class Reifier:
+    """Builds values, in portions if need be. A term that is met twice becomes one value."""
+
+    name: Callable[[Ref, int], Any]  # makes the value of the nth unbound variable
+    unbound: dict[Ref, Any]
+    built: dict[Cell, Any]
+    stack: list[Partial]
+    result: Any
+
+    def __init__(self, name: Callable[[Ref, int], Any]) -> None:
+        self.name = name
+        self.unbound = {}
+        self.built = {}
+        self.stack = []
+
+    def value(self, term: Term) -> Any:
+        self.start(term)
+        self.work(maxsize)
+        return self.result
+
+    def start(self, term: Term) -> None:
+        term = walk(term)
+        if type(term) is not Cell:
+            self.deliver(self.leaf(term))
+        elif term in self.built:
+            self.deliver(self.built[term])
+        else:
+            self.stack.append(Partial(term))
+
+    def work(self, parts: int) -> bool:
+        """Converts some parts, and tells whether `result` is ready."""
+        while self.stack and parts > 0:
+            parts -= 1
+            top: Partial = self.stack[-1]
+            part = top.next_part()
+            if part is not None:
+                self.start(part)
+                continue
+            self.stack.pop()
+            value = self.built[top.cell] = top.finish()
+            self.deliver(value)
+        return not self.stack
+
+    def deliver(self, value: Any) -> None:
+        if self.stack:
+            top: Partial = self.stack[-1]
+            top.values.append(value)
+        else:
+            self.result = value
+
+    def leaf(self, term: Term) -> Any:
+        if type(term) is Atom:
+            return [] if term is NIL else value_of(term)
+        if type(term) is Ref:
+            if term not in self.unbound:
+                self.unbound[term] = self.name(term, len(self.unbound))
+            return self.unbound[term]
+        return term
+
+
+def plain(term: Term) -> Any:
+    """The value of a term that holds no unbound `Ref`."""
+    return Reifier(refuse_variable).value(term)
+
+
+def refuse_variable(ref: Ref, index: int) -> Any:
+    raise AssertionError("the term was to be ground")

@@ -1,0 +1,180 @@
+"""From Python values to terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any, Final
+
+from aiokanren.errors import UsageError
+from aiokanren.native import native
+from aiokanren.terms.cells import (
+    FIELD,
+    LIST,
+    NIL,
+    RECORD,
+    Atom,
+    chain,
+    embed,
+    hold,
+    items_of,
+    link,
+    make_atom,
+)
+from aiokanren.terms.records import TUPLE, DictLayout, layout_of
+from aiokanren.terms.values import Cons, NotATerm, Splice, Term, Variable
+
+# Common shapes are made once, so that they compare by identity.
+TUPLE_HOLDERS: Final = list[Any]()
+TUPLE_SHAPES: Final = [Atom((id(tuple), n), hold(TUPLE, TUPLE_HOLDERS), True) for n in range(16)]
+
+
+@native
+class Unfinished:
+    """A compound value, of which the first parts have become terms."""
+
+    value: Any
+    shape: Atom | None  # None for a list, whose last part is its tail
+    parts: list[Any]
+    done: int
+
+    def __init__(self, value: Any, shape: Atom | None, parts: list[Any]) -> None:
+        self.value = value
+        self.shape = shape
+        self.parts = parts
+        self.done = 0
+
+    def finish(self) -> Term:
+        if self.shape is None:
+            return chain(self.parts, self.parts.pop(), LIST)
+        return link(self.shape, chain(self.parts, NIL, FIELD), RECORD)
+
+
+@native
+class Snapshot:
+    """Copies values into terms. A value that is met twice becomes one term."""
+
+    kept: list[Any]  # must outlive the terms
+    rename: Callable[[Variable], Term] | None
+    seen: dict[int, Any]  # by id: None while unfinished, then the term
+    finished: list[Any]  # keeps those ids in use
+    layouts: dict[Any, Any]
+
+    def __init__(self, kept: list[Any], rename: Callable[[Variable], Term] | None) -> None:
+        self.kept = kept
+        self.rename = rename
+        self.seen = {}
+        self.finished = []
+        self.layouts = {}
+
+    def term(self, value: Any) -> Term:
+        opened = self.open(value)
+        if type(opened) is not Unfinished:
+            return opened
+        stack = [opened]
+        while True:
+            top: Unfinished = stack[-1]
+            if top.done < len(top.parts):
+                opened = self.open(top.parts[top.done])
+                if type(opened) is Unfinished:
+                    stack.append(opened)
+                    continue
+            else:
+                opened = self.seen[id(top.value)] = top.finish()
+                self.finished.append(top.value)
+                stack.pop()
+                if not stack:
+                    return opened
+                top = stack[-1]
+            top.parts[top.done] = opened
+            top.done += 1
+
+    def open(self, value: Any) -> Any:
+        """The term for a value, or an `Unfinished` if its parts come first."""
+        cls = type(value)
+        if cls is str or cls is int or value is NIL:
+            return value
+        if isinstance(value, Variable):
+            return value if self.rename is None else self.rename(value)
+        if cls is list and not value:
+            return NIL
+        if cls is not list and cls is not dict and cls is not Cons and self.layout(cls) is None:
+            if isinstance(value, NotATerm):
+                raise UsageError(value.why_not_a_term())
+            return make_atom(value, self.kept)
+        identity = id(value)
+        if identity not in self.seen:
+            self.seen[identity] = None
+            return self.take_apart(value)
+        if self.seen[identity] is None:
+            raise UsageError(
+                f"This {cls.__name__} contains itself, and a term must be finite. "
+                "Break the cycle: refer to the inner object by a name or a key."
+            )
+        return self.seen[identity]
+
+    def layout(self, cls: Any) -> Any:
+        if cls not in self.layouts:
+            self.layouts[cls] = layout_of(cls)
+        return self.layouts[cls]
+
+    def take_apart(self, value: Any) -> Unfinished:
+        if type(value) is list:
+            if type(value[-1]) is Splice:
+                return Unfinished(value, None, [*value[:-1], value[-1].variable])
+            return Unfinished(value, None, [*value, NIL])
+        if type(value) is Cons:
+            return Unfinished(value, None, [*value.items, value.tail])
+        if type(value) is dict:
+            return self.take_dict_apart(value)
+        layout = self.layout(type(value))
+        parts = list(layout.take_apart(value))
+        return Unfinished(value, self.shape(layout, len(parts)), parts)
+
+    def shape(self, layout: Any, size: int) -> Any:
+        if layout is TUPLE and size < len(TUPLE_SHAPES):
+            return TUPLE_SHAPES[size]
+        key = (id(layout.cls), size)
+        if key not in self.layouts:
+            self.layouts[key] = Atom(key, hold(layout, self.kept), True)
+        return self.layouts[key]
+
+    def take_dict_apart(self, value: dict[Any, Any]) -> Unfinished:
+        keys, values = list(value), list(value.values())
+        tokens = [self.key_tokens(key) for key in keys]
+        ranks = [[rank(token) for token in key] for key in tokens]
+        order = sorted(range(len(keys)), key=ranks.__getitem__)
+        layout = DictLayout(dict, keys, sorted(range(len(keys)), key=order.__getitem__))
+        shape = Atom(tuple([tokens[index] for index in order]), hold(layout, self.kept), True)
+        return Unfinished(value, shape, [values[index] for index in order])
+
+    def key_tokens(self, key: Any) -> Any:
+        """A key as a flat tuple of atoms, so that keys compare as terms do."""
+        if type(key) is str:
+            return (key,)
+        pending = [Snapshot(self.kept, None).term(key)]
+        if not embed(pending[0]):
+            raise UsageError(
+                f"The dict key {key!r} holds a variable. Keys must be known: "
+                "use a list of (key, value) pairs instead."
+            )
+        tokens = []
+        while pending:
+            term = pending.pop()
+            parts = items_of(term)
+            tokens += [len(parts)] if parts else [0, term]
+            pending += parts
+        return tuple(tokens)
+
+
+def rank(atom: Term) -> Any:
+    """Puts atoms in an order in which equal ones have the same place."""
+    if type(atom) is not Atom:
+        return type(atom).__name__, atom
+    value = atom.value if atom.is_shape or atom.handle is None else atom.handle().value
+    return "other", id(type(value)), hash(atom), "" if atom.is_shape else repr(value)
+
+
+def snapshot(values: Iterable[Any], kept: list[Any]) -> Any:
+    """A tuple of the terms for some values, with the user's variables left in them."""
+    copier = Snapshot(kept, None)
+    return tuple([copier.term(value) for value in values])

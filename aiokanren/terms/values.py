@@ -1,0 +1,76 @@
+"""The Python values that mean something special inside a term."""
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+Term: TypeAlias = Any
+
+
+class Variable:
+    """What terms need of a logic variable. Two with the same serial are the same variable."""
+
+    __slots__ = ("name", "serial")
+    name: str
+    serial: Any
+
+
+class NotATerm:
+    """Something that users may mistake for a term."""
+
+    __slots__ = ()
+
+    def why_not_a_term(self) -> str:
+        raise NotImplementedError
+
+
+class Splice(NotATerm):
+    """What `*tail` leaves in a list."""
+
+    __slots__ = ("variable",)
+
+    def __init__(self, variable: Variable) -> None:
+        self.variable = variable
+
+    def __repr__(self) -> str:
+        return f"*{self.variable!r}"
+
+    def why_not_a_term(self) -> str:
+        return (
+            f"{self!r} can only come last in a list, as in [head, *tail]. To put it elsewhere, "
+            "use appendo(front, back, whole); to visit a list's items, write a recursive relation."
+        )
+
+
+class Cons:
+    """A list that does not end in `[]`.
+
+    >>> from aiokanren import Free
+    >>> Cons([1, 2], Free(0))
+    [1, 2, *_0]
+    """
+
+    __slots__ = ("items", "tail")
+    __match_args__ = ("items", "tail")
+
+    def __init__(self, items: Iterable[Term], tail: Term) -> None:
+        self.items = list(items)
+        self.tail = tail
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Cons):
+            return NotImplemented
+        return (self.items, self.tail) == (other.items, other.tail)
+
+    def __repr__(self) -> str:
+        return f"[{', '.join([*map(repr, self.items), f'*{self.tail!r}'])}]"
+
+
+def cons(head: Term, tail: Term) -> Term:
+    """The list `[head, *tail]`, for any tail.
+
+    >>> from aiokanren import eq, run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, eq(x, cons(1, [2])) | eq(x, cons(1, 2)), strategy="interleave")
+    [[1, 2], [1, *2]]
+    """
+    return Cons([head], tail)

@@ -1,0 +1,1 @@
+"""Compiles the modules that import `aiokanren.native`. Needed at build time only."""
