@@ -1,0 +1,89 @@
+"""Times a job in a process of its own.
+
+The child prints `sample SECONDS ANSWERS [STEPS]` after each run, so it can be in any language, and
+a cap that cuts a later run short loses none of the earlier ones. The parent keeps the best.
+"""
+
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NoReturn
+
+from benchmarks.capped import Caps, Finished, run_capped
+
+# A child starts no further run once its runs have taken this long: slow jobs need no repeats.
+ENOUGH_SECONDS = 5
+_UNSUPPORTED_STATUS = 77
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    steps: int | None
+    peak_bytes: int
+
+
+class Reason(StrEnum):
+    TIME_CAP = "time cap"
+    MEMORY_CAP = "memory cap"
+    UNSUPPORTED = "cannot run"
+    WRONG_COUNT = "WRONG COUNT"
+    CRASHED = "FAILED"
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: Reason
+    detail: str = ""
+
+
+Outcome = Measurement | Failure
+
+
+def print_samples(job: Callable[[], Sequence[int]], repeats: int) -> None:
+    """In the child: times `job`, which returns its number of answers and, if it can, of steps."""
+    spent = 0.0
+    for _ in range(repeats):
+        start = time.process_time()
+        counts = job()
+        seconds = time.process_time() - start
+        print("sample", seconds, *counts, flush=True)
+        spent += seconds
+        if spent >= ENOUGH_SECONDS:
+            break
+
+
+def exit_unsupported(why: str) -> NoReturn:
+    """In the child: says that this engine lacks something that the job needs."""
+    print(why, file=sys.stderr)
+    sys.exit(_UNSUPPORTED_STATUS)
+
+
+def measure(command: Sequence[str], expected_answers: int, caps: Caps) -> Outcome:
+    """In the parent: the best of the samples that `command` prints, if all are right."""
+    try:
+        finished = run_capped(command, caps)
+    except OSError as error:
+        return Failure(Reason.CRASHED, str(error))
+    lines = finished.output.splitlines()
+    samples = [line.split()[1:] for line in lines if line.startswith("sample ")]
+    if not samples or (finished.status != 0 and not finished.out_of_time):
+        return _diagnose(finished)
+    for _, answers, *_ in samples:
+        if int(answers) != expected_answers:
+            return Failure(Reason.WRONG_COUNT, f"{answers} answers, not {expected_answers}")
+    seconds, _, *steps = min(samples, key=lambda sample: float(sample[0]))
+    return Measurement(float(seconds), int(steps[0]) if steps else None, finished.peak_bytes)
+
+
+def _diagnose(finished: Finished) -> Failure:
+    if finished.out_of_time:
+        return Failure(Reason.TIME_CAP)
+    if finished.out_of_memory:
+        return Failure(Reason.MEMORY_CAP)
+    last_words = finished.errors.strip().rpartition("\n")[2]
+    if finished.status == _UNSUPPORTED_STATUS:
+        return Failure(Reason.UNSUPPORTED, last_words)
+    return Failure(Reason.CRASHED, last_words or f"exit status {finished.status}")

@@ -1,0 +1,118 @@
+"""Runs the standard workloads on aiokanren and its peers, and checks each count of answers.
+
+Times are CPU time, the best of several runs, without start-up or loading. Peak memory is that of
+the whole process. A ratio above 1 means that aiokanren is faster. The exit status is 1 if aiokanren
+does not finish a workload, or if a peer crashes or gives a wrong count.
+"""
+
+import argparse
+import json
+import platform
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from benchmarks.capped import Caps
+from benchmarks.comparison import Comparison
+from benchmarks.engines import (
+    CHEZ_CLOCK,
+    Engine,
+    PythonEngine,
+    SchemeEngine,
+    Workload,
+    time_workload,
+)
+from benchmarks.measure import Failure, Outcome, Reason
+
+CASES = Path(__file__).parent / "cases"
+_PROGRAMS = {"workloads.scm": "workloads.scm", "binary arithmetic": "arithmetic.scm"}
+
+
+def load_workloads() -> dict[str, Workload]:
+    programs = {need: (CASES / file).read_text("utf-8") for need, file in _PROGRAMS.items()}
+    return {
+        case["name"]: Workload(case["name"], programs[case["needs"]], case["query"], case["count"])
+        for case in json.loads((CASES / "workloads.json").read_text("utf-8"))
+    }
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    workloads = load_workloads()
+    options = _parse(arguments, list(workloads))
+    own, peers = PythonEngine("own", [options.strategy]), _peers(options)
+    caps = Caps(options.seconds, options.megabytes)
+    print(f"{_describe_setup()}, strategy {options.strategy}\n")
+    comparison = Comparison(options.names, list(peers), caps.cpu_seconds)
+    comparison.print_head()
+    all_well = True
+    for name in options.names:
+        job = (workloads[name], options.repeats, caps)
+        ours = time_workload(own, *job)
+        theirs = {peer: time_workload(engine, *job) for peer, engine in peers.items()}
+        comparison.print_row(name, ours, theirs)
+        all_well &= _went_well(ours, theirs.values())
+    comparison.print_foot()
+    return 0 if all_well else 1
+
+
+def _parse(arguments: Sequence[str] | None, known: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.workloads", description=__doc__)
+    add = parser.add_argument
+    add("names", nargs="*", default=known, help=f"any of {', '.join(known)} (default: all)")
+    add("--strategy", default="auto", help="aiokanren's strategy (default: auto)")
+    add("--repeats", type=_positive, default=5, help="most runs of a workload (default: 5)")
+    add("--seconds", type=_positive, default=60, help="cap on a process's CPU time (default: 60)")
+    add("--megabytes", type=_positive, default=4096, help="cap on its memory (default: 4096)")
+    add("--no-pypi", action="store_true", help="leave out miniKanren from PyPI, which is slow")
+    add(
+        "--scheme",
+        action="append",
+        default=[],
+        metavar="CMD",
+        help="also time `CMD FILE`, which must run FILE with a miniKanren loaded; may be repeated",
+    )
+    add(
+        "--scheme-clock",
+        default=CHEZ_CLOCK,
+        metavar="EXPR",
+        help="a Scheme expression for CPU time in seconds (default: one for Chez Scheme)",
+    )
+    options = parser.parse_args(arguments)
+    if unknown := [name for name in options.names if name not in known]:
+        parser.error(f"no workload named {', '.join(unknown)}; choose from {', '.join(known)}")
+    return options
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
+
+
+def _peers(options: argparse.Namespace) -> dict[str, Engine]:
+    peers: dict[str, Engine] = {} if options.no_pypi else {"PyPI": PythonEngine("pypi")}
+    for position, command in enumerate(options.scheme, 1):
+        name = "Scheme" if len(options.scheme) == 1 else f"Scheme {position}"
+        peers[name] = SchemeEngine(shlex.split(command), options.scheme_clock)
+    return peers
+
+
+def _describe_setup() -> str:
+    # Asked of a child: this process stays small, since a child's peak memory starts from it.
+    question = "import aiokanren; print('compiled' if aiokanren.COMPILED else 'uncompiled')"
+    kernel = subprocess.check_output([sys.executable, "-c", question], text=True).strip()
+    python = f"{platform.python_implementation()} {platform.python_version()}"
+    return f"{python} on {platform.machine()}, {kernel} kernel"
+
+
+def _went_well(ours: Outcome, theirs: Iterable[Outcome]) -> bool:
+    faults = (Reason.WRONG_COUNT, Reason.CRASHED)
+    return not isinstance(ours, Failure) and not any(
+        isinstance(outcome, Failure) and outcome.reason in faults for outcome in theirs
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(main())
