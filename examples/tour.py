@@ -7,7 +7,6 @@ from aiokanren import (
     COMPILED,
     Constrained,
     Goal,
-    Term,
     absento,
     conde,
     conj,
@@ -26,26 +25,26 @@ from aiokanren.relations import appendo, membero
 class House:
     """What is not given is unknown."""
 
-    owner: Term = field(default_factory=var)
-    colour: Term = field(default_factory=var)
-    pet: Term = field(default_factory=var)
-    drink: Term = field(default_factory=var)
-    smoke: Term = field(default_factory=var)
+    owner: object = field(default_factory=var)
+    colour: object = field(default_factory=var)
+    pet: object = field(default_factory=var)
+    drink: object = field(default_factory=var)
+    smoke: object = field(default_factory=var)
 
 
 @relation
-def left_ofo(left: Term, right: Term, row: Term) -> Goal:
+def left_ofo(left: object, right: object, row: object) -> Goal:
     first, rest = variables(2)
     return eq(row, [left, right, *rest]) | (eq(row, [first, *rest]) & left_ofo(left, right, rest))
 
 
 @relation
-def besideo(one: Term, other: Term, row: Term) -> Goal:
+def besideo(one: object, other: object, row: object) -> Goal:
     return left_ofo(one, other, row) | left_ofo(other, one, row)
 
 
 @relation
-def streeto(row: Term) -> Goal:
+def streeto(row: object) -> Goal:
     """The clues of the zebra puzzle."""
     return conj(
         eq(row, [House(owner="Norwegian"), House(), House(drink="milk"), House(), House()]),
@@ -85,7 +84,7 @@ async def append_backwards() -> None:
 
 
 @relation
-def evalo(expression: Term, scope: Term, value: Term) -> Goal:
+def evalo(expression: object, scope: object, value: object) -> Goal:
     """An interpreter for a little Lisp. A scope is a list of (name, value), innermost first."""
     items, function, argument, given, name, body, saved = variables(7)
     return conde(
@@ -113,7 +112,7 @@ def evalo(expression: Term, scope: Term, value: Term) -> Goal:
 
 
 @relation
-def eval_eacho(expressions: Term, scope: Term, values: Term) -> Goal:
+def eval_eacho(expressions: object, scope: object, values: object) -> Goal:
     first, rest, first_value, rest_values = variables(4)
     return conde(
         [eq(expressions, []), eq(values, [])],
@@ -127,7 +126,7 @@ def eval_eacho(expressions: Term, scope: Term, values: Term) -> Goal:
 
 
 @relation
-def lookupo(name: Term, scope: Term, value: Term) -> Goal:
+def lookupo(name: object, scope: object, value: object) -> Goal:
     key, held, outer = variables(3)
     return eq(scope, [(key, held), *outer]) & conde(
         [eq(key, name), eq(held, value)],
@@ -136,14 +135,14 @@ def lookupo(name: Term, scope: Term, value: Term) -> Goal:
 
 
 @relation
-def unboundo(name: Term, scope: Term) -> Goal:
+def unboundo(name: object, scope: object) -> Goal:
     key, held, outer = variables(3)
     return eq(scope, []) | (
         eq(scope, [(key, held), *outer]) & neq(key, name) & unboundo(name, outer)
     )
 
 
-def as_lisp(term: Term) -> str:
+def as_lisp(term: object) -> str:
     return f"({' '.join(map(as_lisp, term))})" if isinstance(term, list) else str(term)
 
 

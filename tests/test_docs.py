@@ -45,7 +45,7 @@ def execute(statement, page, namespace):
     return asyncio.run(result) if code.co_flags & inspect.CO_COROUTINE else result
 
 
-@pytest.mark.parametrize("page", filter(python_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(python_of, PAGES)], ids=lambda page: page.name)
 def test_the_python_of_a_page_runs_and_gives_what_it_claims(page, tmp_path, monkeypatch):
     module = ModuleType("page")
     monkeypatch.setitem(sys.modules, module.__name__, module)

@@ -100,7 +100,7 @@ MISUSES = {
     "a variable as a key": (lambda: eq(y, {x: 1}), "key"),
     "a variable inside a key": (lambda: eq(y, {(1, x): 1}), "key"),
     "a bool as a goal": (lambda: True, "goal"),
-    "a relation that is not called": (lambda: appendo, "appendo"),
+    "a relation that is not called": (lambda: appendo, "[Cc]all"),
     "a term in conj": (lambda: conj(succeed, 1), "goal"),
     "a term in disj": (lambda: disj(succeed, None), "goal"),
     "a term after &": (lambda: succeed & 1, "goal"),

@@ -95,8 +95,8 @@ async def test_a_variable_outside_the_answer_that_restricts_it_is_not_forgotten(
     [answer] = await run(
         None, x, typeo(outside, bool), neq((x, outside), (1, True)), neq((x, outside), (1, False))
     )
-    choices = eq(answer.value, 1) | eq(answer.value, 2)
-    assert await run(None, answer.value, *answer.constraints, choices) == [2]
+    value = value_of(answer)
+    assert await run(None, value, *constraints_of(answer), eq(value, 1) | eq(value, 2)) == [2]
 
 
 HIDDEN = Variable("hidden")

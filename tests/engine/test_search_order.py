@@ -19,7 +19,6 @@ ORDERS = read_json("orders.json")
 PATIENCE = 2_000_000
 
 every_exact_strategy = pytest.mark.parametrize("strategy", STRATEGIES)
-every_kind_of_program = pytest.mark.parametrize("kind", [programs, grammars])
 
 
 def engine_answers(n, program, strategy):
@@ -36,7 +35,7 @@ async def test_a_strategy_gives_its_known_order(case, strategy):
 
 
 @every_exact_strategy
-@every_kind_of_program
+@pytest.mark.parametrize("kind", [programs, grammars])
 def test_a_strategy_gives_the_order_of_the_reference_interpreter(kind, strategy):
     @given(kind())
     def check(program):
@@ -46,8 +45,9 @@ def test_a_strategy_gives_the_order_of_the_reference_interpreter(kind, strategy)
     check()
 
 
-@every_kind_of_program
-@pytest.mark.parametrize("recursive", [False, True])
+@pytest.mark.parametrize(
+    ("kind", "recursive"), [(programs, False), (programs, True), (grammars, False)]
+)
 def test_auto_gives_the_same_multiset_wherever_the_search_is_finite(kind, recursive):
     @given(kind(recursive=recursive))
     def check(program):

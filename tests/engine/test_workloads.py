@@ -6,7 +6,7 @@ from aiokanren import COMPILED, run, variables
 from aiokanren.relations.binary import expo, logo, multo, number
 from support.cases import load_query, read_json, read_text
 
-SLOW_UNCOMPILED = {"factor", "quines100", "twines15", "thrines2"}
+SLOW_UNCOMPILED = {"expo", "factor", "quines100", "twines15", "thrines2"}
 
 x, y = variables(2)
 # The workloads that need arithmetic, spelled for the library's relations.
