@@ -179,13 +179,14 @@ def doublings(seed):
     return levels[-1], conj(*(eq(b, (a, a)) for a, b in pairwise(levels)))
 
 
-def bottom_of_shared(answer):
+def leaves_of_shared(answer):
+    """Visits each object once, and gives up if their number grows from level to level."""
+    level = [answer]
     for _ in range(DOUBLINGS):
-        left, right = answer
-        if left is not right:
+        level = list({id(half): half for whole in level for half in whole}.values())
+        if len(level) > 2:
             return "not shared"
-        answer = left
-    return answer
+    return set(level)
 
 
 @every_strategy
@@ -193,16 +194,16 @@ async def test_shared_subterms_stay_shared_in_an_answer(strategy):
     seed = var()
     top, goal = doublings(seed)
     [answer] = await run(None, top, goal, eq(seed, "seed"), strategy=strategy)
-    bottom = bottom_of_shared(answer)
-    assert bottom == "seed"
+    leaves = leaves_of_shared(answer)
+    assert leaves == {"seed"}
 
 
 async def test_shared_subterms_of_python_data_stay_shared():
     x, seed = variables(2)
     doubled = repeat(lambda half: [half, half], DOUBLINGS, seed)
     [answer] = await run(None, x, eq(x, doubled), eq(seed, "seed"))
-    bottom = bottom_of_shared(answer)
-    assert bottom == "seed"
+    leaves = leaves_of_shared(answer)
+    assert leaves == {"seed"}
 
 
 @pytest.mark.parametrize(
