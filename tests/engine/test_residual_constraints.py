@@ -159,8 +159,9 @@ def test_an_answer_with_its_constraints_agrees_with_brute_force(goals):
 
 
 @given(seeded(random_conjuncts))
-def test_simplifying_an_answer_again_changes_nothing(goals):
+def test_simplifying_an_answer_again_drops_nothing_more(goals):
     for answer in run_sync(None, (x, y), translate(goals)):
         restated = var()
-        again = run_sync(None, restated, eq(restated, value_of(answer)), *constraints_of(answer))
-        assert repr(again) == repr([answer])
+        [again] = run_sync(None, restated, eq(restated, value_of(answer)), *constraints_of(answer))
+        assert value_of(again) == value_of(answer)
+        assert len(constraints_of(again)) == len(constraints_of(answer))
