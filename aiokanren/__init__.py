@@ -3,7 +3,13 @@
 from aiokanren.extensions import COMPILED  # first, as it decides which kernel the rest import
 
 # isort: split
-from aiokanren.errors import KanrenError, NotGroundError, SearchLimitError, UsageError
+from aiokanren.errors import (
+    InstantiationError,
+    KanrenError,
+    NotGroundError,
+    SearchLimitError,
+    UsageError,
+)
 from aiokanren.goals.answer import Constrained
 from aiokanren.goals.constraints import absento, neq, numbero, symbolo, typeo
 from aiokanren.goals.core import Goal, conde, conj, disj, eq, fail, succeed
@@ -21,6 +27,7 @@ __all__ = [
     "Constrained",
     "Free",
     "Goal",
+    "InstantiationError",
     "KanrenError",
     "NotGroundError",
     "Relation",

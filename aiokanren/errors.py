@@ -24,6 +24,14 @@ class UsageError(KanrenError, TypeError):
     """
 
 
+class InstantiationError(KanrenError):
+    """A goal needs the value of a variable that nothing binds.
+
+    >>> issubclass(InstantiationError, KanrenError)
+    True
+    """
+
+
 class NotGroundError(KanrenError):
     """An answer held a variable, and the query had `ground=True`.
 

@@ -9,10 +9,16 @@ from importlib.machinery import EXTENSION_SUFFIXES, FileFinder, SourceFileLoader
 _PACKAGE = os.path.dirname(__file__)
 
 
-def _edited_sources(record: str) -> list[str]:
-    with open(record, encoding="utf-8") as lines:
-        entries = [line.split() for line in lines]
-    return [path for checksum, path in entries if _checksum(path) != int(checksum)]
+def _compiled_sources() -> dict[str, int]:
+    """The checksum that each module had when it was compiled, if all their extensions exist."""
+    suffix = EXTENSION_SUFFIXES[0]
+    try:
+        with open(os.path.join(_PACKAGE, f"built{suffix}.txt"), encoding="utf-8") as record:
+            sources = {path: int(checksum) for checksum, path in map(str.split, record)}
+    except FileNotFoundError:
+        return {}
+    extensions = (os.path.join(_PACKAGE, path.removesuffix(".py") + suffix) for path in sources)
+    return sources if all(map(os.path.exists, extensions)) else {}
 
 
 def _checksum(path: str) -> int | None:
@@ -24,10 +30,9 @@ def _checksum(path: str) -> int | None:
 
 
 def _extensions_are_usable() -> bool:
-    record = os.path.join(_PACKAGE, f"built{EXTENSION_SUFFIXES[0]}.txt")
-    if os.environ.get("AIOKANREN_PURE") == "1" or not os.path.exists(record):
+    if os.environ.get("AIOKANREN_PURE") == "1" or not (sources := _compiled_sources()):
         return False
-    if edited := _edited_sources(record):
+    if edited := [path for path, checksum in sources.items() if _checksum(path) != checksum]:
         warnings.warn(
             f"aiokanren runs uncompiled, since {edited[0]} changed after the kernel was compiled. "
             "Compile it again with `pip install -e .`, or set AIOKANREN_PURE=1.",

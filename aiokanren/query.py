@@ -6,6 +6,7 @@ import sys
 from types import TracebackType
 from typing import Any, Generic, Literal, Self, TypeVar, Unpack, overload
 
+from aiokanren.constraints.solver import concluding
 from aiokanren.errors import UsageError
 from aiokanren.goals.core import Conj, Goal, as_goals
 from aiokanren.goals.variables import Var
@@ -31,7 +32,7 @@ def _new_search(n: object, query: Term, goals: tuple[Goal, ...], options: dict[s
     goals = as_goals(goals, "a query")
     search = Search(read_options(options), Store())
     namespace = Namespace(search.store, NIL)
-    last = last_frame(DELIVER, [namespace.term(query)])
+    last = concluding(last_frame(DELIVER, [namespace.term(query)]), -1)
     search.begin(goals[0] if len(goals) == 1 else Conj(goals), namespace, last)
     search.wanted = min(n, sys.maxsize) if isinstance(n, int) else sys.maxsize
     return search

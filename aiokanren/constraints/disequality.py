@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any, Final
 
+from aiokanren.constraints.finite import Finite
 from aiokanren.kernel.store import Change, Store
 from aiokanren.kernel.unify import try_unify
-from aiokanren.kernel.watches import Rule, add_watch
+from aiokanren.kernel.watches import Rule, add_watch, sort_of
 from aiokanren.native import native
 from aiokanren.terms.cells import FIELD, LIST, NIL, RECORD, Cell, Ref, link, same_atom, walk
 from aiokanren.terms.values import Term
@@ -53,6 +54,12 @@ class Disequality(Rule):
         return True
 
     def forbid(self, store: Store, ref: Ref, value: Term) -> bool:
+        sort = sort_of(ref)
+        if sort is not None and isinstance(sort, Finite):
+            if type(value) is not Ref:
+                return type(value) is Cell or sort.remove(store, ref, value)
+            # Not needed to notice a clash, but a value for either then narrows the other.
+            add_watch(store, value, self, ref, value)
         add_watch(store, ref, self, ref, value)
         return True
 
@@ -80,9 +87,14 @@ class Absence(Rule):
 
     def exclude(self, store: Store, needle: Term, term: Term) -> bool:
         """Keeps the needle from being this very term, or from turning up inside a variable."""
+        is_atom = type(needle) is not Cell and type(needle) is not Ref
         if type(term) is Ref:
-            add_watch(store, term, self, needle, term)
-        if type(needle) is Cell or type(needle) is Ref:
+            sort = sort_of(term)
+            if sort is not None and isinstance(sort, Finite):
+                is_atom = False
+            else:
+                add_watch(store, term, self, needle, term)
+        if not is_atom:
             disequality: Rule = DISEQUALITY
             return disequality.post(store, needle, term)
         return not same_atom(needle, term)

@@ -21,6 +21,7 @@ def _lower_absento(lowering: Lowering, goal: Absent, items: list[Any]) -> None:
 def _lower_type(lowering: Lowering, goal: Typed, items: list[Any]) -> None:
     if goal.cls is not object:
         lowering.test(sort_for(goal), goal.terms[0], NIL, items)
+        lowering.borrowed.append(goal.kept)
 
 
 CONSTRAINT_LOWERERS: dict[type, Callable[..., Any]] = {

@@ -5,12 +5,13 @@ from sys import maxsize
 from typing import Any
 
 from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
-from aiokanren.constraints.types import Instances
+from aiokanren.constraints.network import plain_watches, restricting_part
 from aiokanren.goals.constraints import absento, neq
 from aiokanren.goals.core import Goal
-from aiokanren.kernel.store import Store, set_watch, undo
+from aiokanren.kernel.copying import resolved
+from aiokanren.kernel.store import Store, forget_wakings, restore, set_watch, undo
 from aiokanren.kernel.unify import try_unify, unbound_in, unify
-from aiokanren.kernel.watches import Watch, set_sort, settle, sort_of, watches_of
+from aiokanren.kernel.watches import Watch, set_sort, settle, sort_of
 from aiokanren.terms.cells import Ref, list_of, walk
 from aiokanren.terms.reify import Reifier
 from aiokanren.terms.values import Term
@@ -20,7 +21,7 @@ _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 def residual_goals(store: Store, reifier: Reifier) -> list[Goal]:
     """The goals for the variables that a reifier has met, with nothing entailed among them."""
-    if all(ref.watch is None for ref in reifier.unbound):
+    if store.agenda.watch is None and all(ref.watch is None for ref in reifier.unbound):
         return []
     version, horizon = store.version, store.horizon
     store.horizon = maxsize
@@ -37,13 +38,22 @@ class _Simplifier:
     def __init__(self, store: Store, reifier: Reifier) -> None:
         self.store = store
         self.reifier = reifier
+        restricting, self.waiters = restricting_part(store, list(reifier.unbound))
+        for ref in restricting:
+            reifier.value(ref)
         self.places = {ref: place for place, ref in enumerate(reifier.unbound)}
 
     def goals(self) -> list[Goal]:
-        watches = [watch for ref in self.places for watch in watches_of(ref)]
+        watches = [watch for ref in self.places for watch in plain_watches(ref)]
+        others = [waiter.goal(self.reifier) for waiter in self.waiters]
         sorts = [goal for ref in self.places for goal in self.keep_only_sort(ref)]
         absences, differences = self.classify(watches)
-        return [*sorts, *self.needed_absences(absences), *self.needed_differences(differences)]
+        return [
+            *sorts,
+            *self.needed_absences(absences),
+            *self.needed_differences(differences),
+            *{_text(goal): goal for goal in sorted(others, key=_text)}.values(),
+        ]
 
     def keep_only_sort(self, ref: Ref) -> list[Goal]:
         sort: Any = sort_of(ref)
@@ -70,11 +80,15 @@ class _Simplifier:
         return all(ref in self.places for ref in unbound_in(self.store, term, maxsize))
 
     def bindings(self, left: Term, right: Term) -> list[tuple[Ref, Term]]:
-        change = try_unify(self.store, left, right)
+        version, change = self.store.version, try_unify(self.store, left, right)
+        if change is None:
+            return []
+        restore(self.store, change)
         pairs = []
-        while change is not None and change is not self.store.version:
-            pairs.append((change.ref, change.other))
+        while change is not version:
+            pairs.append((change.ref, resolved(change.ref)))
             change = change.parent
+        undo(self.store, version)
         return pairs
 
     def needed_absences(self, absences: list[tuple[Term, Ref]]) -> list[Goal]:
@@ -126,13 +140,13 @@ class _Simplifier:
         version = self.store.version
         possible = unify(self.store, left, right) and settle(self.store)
         undo(self.store, version)
-        self.store.woken.clear()
+        forget_wakings(self.store)
         return possible
 
 
 def _is_atomic(ref: Ref) -> bool:
     sort = sort_of(ref)
-    return isinstance(sort, Instances) and sort.has_only_atoms()
+    return sort is not None and sort.has_only_atoms()
 
 
 def _text(goal: Goal) -> str:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from enum import Enum, Flag
 from numbers import Number
+from types import EllipsisType, NoneType, NotImplementedType
 from typing import Any, Final
 
+from aiokanren.constraints.finite import Choices
 from aiokanren.goals.constraints import numbero, typeo
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.watches import Sort
 from aiokanren.native import native
-from aiokanren.terms.cells import LIST, NIL, RECORD, Atom, Cell, value_of, walk
+from aiokanren.terms.cells import LIST, NIL, RECORD, Atom, Cell, make_atom, value_of, walk
 from aiokanren.terms.records import layout_of
 from aiokanren.terms.values import Cons, Term
 
@@ -60,9 +63,9 @@ class Instances(Sort):
         lists: Sort = LISTS
         return lists.post(store, rest, None)
 
-    def meet(self, other: Sort) -> Sort | None:
+    def meet(self, store: Store, other: Sort) -> Sort | None:
         if type(other) is not Instances:
-            return other.meet(self)
+            return other.meet(store, self)
         if (self is STRINGS and other is NUMBERS) or (self is NUMBERS and other is STRINGS):
             return None
         both = Instances(
@@ -112,6 +115,20 @@ LISTS: Final = Instances((list,), False)
 
 
 def sort_for(goal: Any) -> Any:
-    if goal.name == "typeo":
+    if goal.name != "typeo":
+        return NUMBERS if goal.name == "numbero" else STRINGS
+    values = all_instances(goal.cls)
+    if values is None:
         return Instances((goal.cls,), False)
-    return NUMBERS if goal.name == "numbero" else STRINGS
+    return Choices([make_atom(value, goal.kept) for value in values], goal.cls)
+
+
+def all_instances(cls: Any) -> Any:
+    """None unless the class is known to have only a few."""
+    if cls is bool:
+        return [False, True]
+    if cls in (NoneType, EllipsisType, NotImplementedType):
+        return [cls()]
+    if issubclass(cls, Enum) and not issubclass(cls, Flag) and layout_of(cls) is None:
+        return list(cls) or None
+    return None

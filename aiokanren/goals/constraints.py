@@ -16,6 +16,10 @@ class Absent(Primitive):
     __slots__ = ()
 
 
+class OneOf(Primitive):
+    __slots__ = ()
+
+
 class Typed(Primitive):
     __slots__ = ("cls",)
 

@@ -124,11 +124,12 @@ class Relation(NotATerm):
         )
 
     def _usage(self) -> str:
-        names = [
-            f"{name}=..." if each.kind is Parameter.KEYWORD_ONLY else name
+        settings = [
+            f"{name}=..."
             for name, each in self._signature.parameters.items()
+            if each.kind is Parameter.KEYWORD_ONLY
         ]
-        return f"{self.__name__}({', '.join(names)})"
+        return f"{self.__name__}({', '.join(self._parameters + settings)})"
 
     def _definition(self, arity: int, settings: dict[str, Any]) -> Definition:
         if not settings and arity == self._plain.arity:
@@ -156,8 +157,8 @@ def _is_closed(value: object) -> bool:
     return type(value) in _PLAIN_TYPES or (isinstance(value, Relation) and value._home is None)
 
 
-def _setting_key(value: Any) -> Hashable:
-    """Equal for values that give the same body. An id is safe, as the definition holds its value."""
+def _setting_key(value: Any) -> object:
+    """Equal for values that give the same body. Ids are safe: the definition holds the values."""
     if isinstance(value, Variable):
         return Variable, value.serial
     if type(value) in (tuple, list):

@@ -8,7 +8,7 @@ from typing import Any
 from aiokanren.kernel.index import Switch, select
 from aiokanren.kernel.machine import Frame, Machine, Procedure, fork
 from aiokanren.kernel.patterns import build, build_row, match
-from aiokanren.kernel.store import Store, undo
+from aiokanren.kernel.store import Store, forget_wakings, undo
 from aiokanren.kernel.watches import Rule, settle
 from aiokanren.native import Row, inline, native
 from aiokanren.terms.values import Term
@@ -109,8 +109,7 @@ def try_clauses(machine: Machine, clauses: list[Clause], untried: int) -> bool:
             make_calls(machine, clause.calls)
             return True
         undo(store, version)
-        if store.woken:
-            store.woken.clear()
+        forget_wakings(store)
     return False
 
 
@@ -137,6 +136,6 @@ def make_calls(machine: Machine, calls: list[Invocation]) -> None:
     for index in range(len(calls)):
         if index:
             machine.frame = Frame(machine.procedure, machine.args, machine.frame, end)  # type: ignore[arg-type]
-        call: Invocation = calls[index]
-        machine.procedure = call.procedure
-        machine.args = build_row(machine.store, call.templates, args, machine.registers)
+        invocation: Invocation = calls[index]
+        machine.procedure = invocation.procedure
+        machine.args = build_row(machine.store, invocation.templates, args, machine.registers)

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from aiokanren.kernel.store import Change, Store, restore
+from aiokanren.kernel.store import Change, Store, forget_wakings, restore
 from aiokanren.native import Row, blank_row, fill, inline, native, struct
+from aiokanren.terms.printing import show
 from aiokanren.terms.values import Term
 
 NO_ARGUMENTS: Final = blank_row(0)
@@ -21,6 +22,9 @@ class Procedure:
     def __init__(self, name: str) -> None:
         self.name = name
         self.is_relation = False
+
+    def describe(self, args: Row) -> str:
+        return f"{self.name}({show(args)})"
 
     def step(self, machine: Machine) -> bool:
         """Does a bounded piece of work for the running branch. False ends the branch.
@@ -47,9 +51,23 @@ class Branch:
     args: Row
     position: int  # how far the procedure has come; 0 at first
     frame: Frame
+    scope: Scope | None
     version: Change
     horizon: int
     forked_at: int
+
+
+@struct
+class Scope:
+    """The branches that run one test. To the scope around it, they count as one branch."""
+
+    parent: Scope | None
+    otherwise: Branch | None  # runs if they all end; None once one has passed
+    fence: Frame  # marks the fork that holds the rest of the test
+    live: int
+    checked_at: int  # the machine's `scattered_cuts`, when it was last known not to be cut off
+    is_cut: bool
+    is_scattered: bool  # some of its branches have waited, and so left the tree of the others
 
 
 @native
@@ -62,15 +80,17 @@ class Machine:
     args: Row
     position: int
     frame: Frame
+    scope: Scope | None
     alternative: Branch | None  # what the last step forked off
 
     steps: int
+    scattered_cuts: int
 
     def __init__(self, store: Store) -> None:
         self.store = store
         self.registers = []
-        self.search = self.procedure = self.alternative = None
-        self.position = self.steps = 0
+        self.search = self.procedure = self.scope = self.alternative = None
+        self.position = self.steps = self.scattered_cuts = 0
 
 
 @inline
@@ -80,11 +100,14 @@ def fork(machine: Machine, position: int, version: Change, horizon: int) -> None
     The store's horizon must have been moved up when that version was current; `horizon` is what
     it was before.
     """
+    if machine.scope is not None:
+        machine.scope.live += 1
     machine.alternative = Branch(
         machine.procedure,  # type: ignore[arg-type]
         machine.args,
         position,
         machine.frame,
+        machine.scope,
         version,
         horizon,
         machine.store.horizon,
@@ -102,6 +125,7 @@ def suspend(machine: Machine) -> Branch:
         machine.args,
         machine.position,
         machine.frame,
+        machine.scope,
         store.version,
         store.horizon,
         store.horizon,
@@ -113,14 +137,14 @@ def resume(machine: Machine, branch: Branch) -> None:
     store = machine.store
     if store.version is not branch.version:
         restore(store, branch.version)
-    if store.woken:
-        store.woken.clear()
+    forget_wakings(store)
     # If nothing was put aside since the fork, its other side has ended, and it is as if undone.
     store.horizon = branch.horizon if store.pinned_at <= branch.forked_at else branch.forked_at
     machine.procedure = branch.procedure
     machine.args = branch.args
     machine.position = branch.position
     machine.frame = branch.frame
+    machine.scope = branch.scope
 
 
 @inline
@@ -139,6 +163,19 @@ def proceed(machine: Machine) -> bool:
     return True
 
 
+def call(machine: Machine, procedure: Procedure, args: Row) -> bool:
+    """Ends a built-in's step by going on with another procedure."""
+    machine.procedure = procedure
+    machine.args = args
+    machine.position = 0
+    return True
+
+
+def push(machine: Machine, procedure: Procedure, args: Row) -> None:
+    """Has a procedure called once the current call has succeeded."""
+    machine.frame = Frame(procedure, args, machine.frame, machine.frame)
+
+
 def row_of(terms: list[Any]) -> Row:
     row = blank_row(len(terms))
     for index in range(len(terms)):
@@ -153,4 +190,4 @@ def last_frame(procedure: Procedure, terms: list[Any]) -> Frame:
 
 def new_branch(store: Store, procedure: Procedure, args: Row, frame: Frame) -> Branch:
     """A branch that starts from the current version, which must be pinned."""
-    return Branch(procedure, args, 0, frame, store.version, store.clock, store.clock)
+    return Branch(procedure, args, 0, frame, None, store.version, store.clock, store.clock)

@@ -43,6 +43,8 @@ class Store:
     horizon: int  # variables born before this may be known to other branches
     pinned_at: int  # when a version was last put aside, to be returned to out of turn
     woken: list[Ref]  # bound variables whose constraints have not yet been checked
+    due: dict[Any, None]  # the waiters among those constraints, which need a step of their own
+    agenda: Ref  # its watch lists what must be looked at again before an answer is given
     fuel: int  # work left until the scheduler looks at the time
     unifications: int
 
@@ -62,6 +64,8 @@ class Store:
         self.clock = self.horizon = self.pinned_at = self.fuel = self.unifications = 0
         self.epoch = self.descents = 0
         self.woken = []
+        self.due = {}
+        self.agenda = Ref(None, None, FIRST_BIRTH, False)
         self.deferred = []
         self.serial = next(STORE_SERIALS)
         self.refs = {}
@@ -138,6 +142,15 @@ def undo(store: Store, ancestor: Change) -> None:
         undo_one(store)
 
 
+@inline
+def forget_wakings(store: Store) -> None:
+    """After a failure, nothing that it woke is to run."""
+    if store.woken:
+        store.woken.clear()
+    if len(store.due):
+        store.due.clear()
+
+
 def restore(store: Store, target: Change) -> None:
     store.fuel -= abs(store.version.depth - target.depth)
     while store.version.depth > target.depth:
@@ -161,4 +174,4 @@ def visit(store: Store, version: Change) -> None:
     """Goes to a pinned version, to make new ones from it."""
     restore(store, version)
     store.horizon = store.clock
-    store.woken.clear()
+    forget_wakings(store)

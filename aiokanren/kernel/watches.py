@@ -29,8 +29,15 @@ class Sort(Rule):
         """Whether a term that is no variable belongs to the set."""
         raise NotImplementedError
 
-    def meet(self, other: Sort) -> Sort | None:
+    def meet(self, store: Store, other: Sort) -> Sort | None:
         """The values that both sets have, or None if there are none."""
+        raise NotImplementedError
+
+    def has_only_atoms(self) -> bool:
+        raise NotImplementedError
+
+    def goals(self, variable: Any) -> list[Any]:
+        """The goals that give a variable this sort."""
         raise NotImplementedError
 
     def post(self, store: Store, left: Term, right: Term) -> bool:
@@ -40,7 +47,7 @@ class Sort(Rule):
         old = sort_of(left)
         if old is self:
             return True
-        new: Sort | None = self if old is None else old.meet(self)
+        new: Sort | None = self if old is None else old.meet(store, self)
         return new is not None and (new is old or new.impose(store, left))
 
     def impose(self, store: Store, ref: Ref) -> bool:

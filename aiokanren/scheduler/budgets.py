@@ -2,7 +2,8 @@
 
 A budget too small to halve goes whole to one side, which then runs depth first, and the sides
 swap for the next round. So every branch gets its turn, in the proportions of an interleaving
-search, at the price of few switches between branches.
+search, at the price of few switches between branches. A branch that solves a goal is promoted to
+half of that goal's whole budget; without this, synthesis takes a hundred times the steps.
 """
 
 from __future__ import annotations
@@ -10,8 +11,17 @@ from __future__ import annotations
 from typing import Any, Final
 
 from aiokanren.kernel.machine import pop_frame, resume, suspend
+from aiokanren.kernel.stepping import step
 from aiokanren.native import inline, native
-from aiokanren.scheduler.tree import Fork, Strategy, enter_fork, leave_fork, take_alternative
+from aiokanren.scheduler.tree import (
+    Fork,
+    Strategy,
+    enter_fork,
+    is_answer,
+    leave_fork,
+    promote,
+    take_alternative,
+)
 
 LEAST_SHARE: Final = 8
 FIRST_ROUND: Final = 64
@@ -20,8 +30,6 @@ LONGEST_ROUND: Final = 16384
 
 @native
 class Budgets(Strategy):
-    limit: int  # the step at which the running branch's share ends
-
     def start(self, tree: Any) -> None:
         steps = self.machine.steps
         self.limit = steps + min(FIRST_ROUND + steps // 4, LONGEST_ROUND)
@@ -31,15 +39,19 @@ class Budgets(Strategy):
         machine = self.machine
         store = machine.store
         while store.fuel > 0 and machine.steps < last_step and self.is_running:
-            if machine.procedure.step(machine):  # type: ignore[union-attr]
-                if machine.procedure is None:
-                    pop_frame(machine)
-                if machine.alternative is not None:
-                    share(self, take_alternative(self))
-                if machine.steps >= self.limit:
-                    self.pass_on(suspend(machine))
-            else:
+            if not step(machine):
                 self.drop_branch()
+                continue
+            if machine.alternative is not None:
+                share(self, take_alternative(self))
+            if machine.procedure is None:
+                if is_answer(self):
+                    fork = promote(self)
+                    self.limit = fork.limit
+                    share(self, fork)
+                pop_frame(machine)
+            if machine.steps >= self.limit:
+                self.pass_on(suspend(machine))
 
     def drop_branch(self) -> None:
         self.branches -= 1
@@ -76,6 +88,10 @@ def share(strategy: Budgets, fork: Fork) -> None:
 @inline
 def descend(strategy: Budgets, tree: Any) -> None:
     while type(tree) is Fork:
-        share(strategy, tree)
-        tree = enter_fork(strategy, tree)
+        fork: Fork = tree
+        if fork.near is None:
+            tree = fork.far
+        else:
+            share(strategy, fork)
+            tree = enter_fork(strategy, fork)
     resume(strategy.machine, tree)

@@ -43,9 +43,9 @@ class Deliver(Procedure):
 def finish_answer(machine: Machine, reifier: Reifier) -> Any:
     value = reifier.result
     machine.store.fuel -= 20 + 10 * len(reifier.built)
-    if not reifier.unbound:
+    if not reifier.unbound and machine.store.agenda.watch is None:
         return value
-    if machine.search.options.ground:
+    if reifier.unbound and machine.search.options.ground:
         raise NotGroundError(
             f"The answer {show([machine.args[0]])} holds a variable. "
             "Add a goal that binds it, or leave out ground=True."

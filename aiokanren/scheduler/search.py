@@ -20,7 +20,6 @@ from aiokanren.scheduler.tree import Strategy
 
 FUEL: Final = 1000
 REPORT_INTERVAL: Final = 0.25
-RELEASED_AT_ONCE: Final = 256
 
 
 @native
@@ -130,7 +129,7 @@ class Search:
 
     def release(self, deadline: float) -> bool:
         """Frees the branches until the deadline, and tells whether all are gone."""
-        while not self.strategy.release(RELEASED_AT_ONCE):
+        while not self.strategy.release():
             if perf_counter() >= deadline:
                 return False
         return True

@@ -6,6 +6,7 @@ from collections.abc import AsyncGenerator, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from aiokanren.constraints.solver import concluding
 from aiokanren.errors import UsageError
 from aiokanren.goals.core import Goal
 from aiokanren.kernel.handles import Namespace
@@ -86,7 +87,8 @@ def _solve(goal: Goal, state: State) -> AsyncGenerator[State, None]:
 async def _states(goal: Goal, state: State) -> AsyncGenerator[State, None]:
     with state._visited() as namespace:
         search = Search(DEFAULTS, namespace.store)
-        search.begin(goal, namespace, last_frame(_DeliverState(namespace), []))
+        last = concluding(last_frame(_DeliverState(namespace), []), None)
+        search.begin(goal, namespace, last)
     search.wanted = 1
     try:
         while True:

@@ -8,9 +8,18 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from aiokanren.kernel.machine import Branch, Machine, pop_frame, resume, suspend
+from aiokanren.kernel.machine import Machine, pop_frame, resume, suspend
+from aiokanren.kernel.stepping import step
 from aiokanren.native import Small, native
-from aiokanren.scheduler.tree import Fork, Strategy, enter_fork, leave_fork, take_alternative
+from aiokanren.scheduler.tree import (
+    Fork,
+    Strategy,
+    enter_fork,
+    is_answer,
+    leave_fork,
+    promote,
+    take_alternative,
+)
 
 # The phases of a fork. An unfair one is suspended as soon as its near side is; a fair one, once
 # both its sides are.
@@ -42,35 +51,19 @@ class Streams(Strategy):
     def run_tree(self, last_step: int) -> None:
         machine = self.machine
         while machine.store.fuel > 0 and machine.steps < last_step and self.is_running:
-            if not machine.procedure.step(machine):  # type: ignore[union-attr]
+            if not step(machine):
                 self.branches -= 1
                 self.start(None)
                 continue
             if machine.alternative is not None:
-                self.merge_with(machine.alternative)
+                take_alternative(self).phase = self.disjunction
             if machine.procedure is None:
-                self.pass_answer_on()
+                if is_answer(self):
+                    promote(self).phase = self.conjunction
                 pop_frame(machine)
             suspends = machine.procedure.is_relation  # type: ignore[union-attr]
             if suspends and (self.path is not None or self.roots):
                 self.start(self.after_suspension(suspend(machine)))
-
-    def merge_with(self, alternative: Branch) -> None:
-        fork = take_alternative(self)
-        fork.boundary = alternative.frame
-        fork.phase = self.disjunction
-
-    def pass_answer_on(self) -> None:
-        """The branch leaves the stream that it is an answer of, and is merged with its rest."""
-        frame = self.machine.frame
-        rest: Fork | None = None
-        while self.path is not None and self.path.boundary is frame:
-            fork = leave_fork(self)
-            fork.near = rest
-            rest = fork
-            self.machine.store.fuel -= 1
-        if rest is not None:
-            self.path = Fork(None, rest, self.path, frame.end, 0, self.conjunction)
 
     def after_end(self) -> Any:
         """The subtree to run once the one at the end of the path has ended."""

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import Any
+from typing import Any, Final
 
 from aiokanren.kernel.machine import Branch, Frame, Machine
 from aiokanren.native import Small, inline, native, struct
+
+FREED_AT_ONCE: Final = 512
 
 
 @struct
@@ -32,14 +34,17 @@ class Strategy:
     path: Fork | None
     roots: Any
     is_running: bool  # whether the machine holds a branch
+    limit: int  # the step at which the running branch's share ends, if the policy has shares
     branches: int
+    garbage: list[Any]  # trees that have been cut off, and are freed bit by bit
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
         self.path = None
         self.roots = deque()
         self.is_running = False
-        self.branches = 0
+        self.limit = self.branches = 0
+        self.garbage = []
 
     def add(self, branch: Branch) -> None:
         self.roots.append(branch)
@@ -51,6 +56,7 @@ class Strategy:
     def run(self, last_step: int) -> None:
         """Runs until that step, or until the fuel or the branches run out."""
         machine = self.machine
+        self.free_garbage(FREED_AT_ONCE)
         while machine.store.fuel > 0 and machine.steps < last_step:
             if not self.is_running:
                 if not self.roots:
@@ -70,16 +76,40 @@ class Strategy:
         self.roots.append(tree)
         self.is_running = False
 
-    def release(self, forks: int) -> bool:
+    def cut(self, fence: Frame) -> None:
+        """Drops the rest of the test that the running branch has just passed."""
+        if self.path is not None and self.path.boundary is fence:
+            fork = leave_fork(self)
+            self.limit = fork.limit
+            self.garbage.append(fork)
+
+    def keep_rest(self, fence: Frame) -> None:
+        """Lets the rest of that test go on, as part of the goal that follows it."""
+        if self.path is not None and self.path.boundary is fence:
+            self.path.boundary = self.machine.frame
+
+    def release(self) -> bool:
         """Frees a part of the trees, and tells whether that was the last."""
         self.is_running = False
-        while forks > 0 and (self.roots or self.path is not None):
-            forks -= 1
-            tree = leave_fork(self) if self.path is not None else self.roots.pop()
+        for _ in range(FREED_AT_ONCE):
+            if self.path is not None:
+                self.garbage.append(leave_fork(self))
+            elif self.roots:
+                self.garbage.append(self.roots.pop())
+            else:
+                break
+        self.free_garbage(FREED_AT_ONCE)
+        return not self.garbage and not self.roots and self.path is None
+
+    def free_garbage(self, trees: int) -> None:
+        while trees > 0 and self.garbage:
+            trees -= 1
+            tree = self.garbage.pop()
             if type(tree) is Fork:
-                self.roots.append(tree.near)
-                self.roots.append(tree.far)
-        return not self.roots and self.path is None
+                self.garbage.append(tree.near)
+                self.garbage.append(tree.far)
+            elif tree is not None:
+                self.branches -= 1
 
 
 @inline
@@ -104,8 +134,30 @@ def leave_fork(strategy: Strategy) -> Fork:
 def take_alternative(strategy: Strategy) -> Fork:
     """Adds a fork to the path, between the running branch and the one that it forked off."""
     machine = strategy.machine
-    fork = Fork(None, machine.alternative, strategy.path, None, 0, 0)
+    alternative: Branch = machine.alternative  # type: ignore[assignment]
+    fork = Fork(None, alternative, strategy.path, alternative.frame, 0, 0)
     strategy.path = fork
     strategy.branches += 1
     machine.alternative = None
+    return fork
+
+
+@inline
+def is_answer(strategy: Strategy) -> bool:
+    """Whether the running branch, about to return, has solved the goal of the fork above it."""
+    return strategy.path is not None and strategy.path.boundary is strategy.machine.frame
+
+
+def promote(strategy: Strategy) -> Fork:
+    """Lifts an answer out of the forks that found it, into a new fork with all the rest."""
+    rest: Fork | None = None
+    limit: int = 0
+    while is_answer(strategy):
+        fork = leave_fork(strategy)
+        fork.near = rest
+        rest = fork
+        limit = fork.limit
+        strategy.machine.store.fuel -= 1
+    fork = Fork(None, rest, strategy.path, strategy.machine.frame.end, limit, 0)
+    strategy.path = fork
     return fork

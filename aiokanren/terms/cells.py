@@ -26,7 +26,7 @@ class Cell:
     tail: Term
     kind: Small
     ground: bool
-    mark: int  # if not ground, the last traversal that came by
+    mark: int  # if ground, its hash once that is known; if not, the last traversal that came by
 
 
 @struct

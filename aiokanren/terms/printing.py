@@ -21,7 +21,7 @@ class _Printer:
         self.names: dict[Ref, str] = {}
 
     def each(self, terms: Iterable[Term], depth: int) -> list[str]:
-        texts = []
+        texts: list[str] = []
         for term in terms:
             if self.parts_left <= 0 or depth > _MOST_DEPTH:
                 return [*texts, "..."]

@@ -157,13 +157,13 @@ class Snapshot:
                 f"The dict key {key!r} holds a variable. Keys must be known: "
                 "use a list of (key, value) pairs instead."
             )
-        tokens = []
+        flat: list[Term] = []
         while pending:
             term = pending.pop()
             parts = items_of(term)
-            tokens += [len(parts)] if parts else [0, term]
+            flat += [len(parts)] if parts else [0, term]
             pending += parts
-        return tuple(tokens)
+        return tuple(flat)
 
 
 def rank(atom: Term) -> Any:

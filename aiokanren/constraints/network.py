@@ -1,0 +1,112 @@
+"""The part of a store that may be unsatisfiable although no single constraint has failed.
+
+A variable is hard if its sort is finite or a `Constraint` mentions it. Any other variable can take
+a value that occurs nowhere else, and so satisfy every `neq` and `absento` that it is part of.
+"""
+
+from sys import maxsize
+from typing import Any, NamedTuple
+
+from aiokanren.constraints.disequality import DISEQUALITY
+from aiokanren.constraints.finite import Finite
+from aiokanren.constraints.propagators import Constraint
+from aiokanren.kernel.store import Store
+from aiokanren.kernel.unify import unbound_in
+from aiokanren.kernel.waiters import WAKE, open_items
+from aiokanren.kernel.watches import Watch, sort_of, watches_of
+from aiokanren.terms.cells import Ref, list_of
+
+
+class Component(NamedTuple):
+    """Variables, and all the links between them: constraints, and watches of the plain kinds."""
+
+    variables: list[Ref]
+    links: list[Any]
+
+    @property
+    def constraints(self) -> list[Constraint]:
+        return [link for link in self.links if isinstance(link, Constraint)]
+
+
+def plain_watches(ref: Ref) -> list[Watch]:
+    return [watch for watch in watches_of(ref) if watch.rule is not WAKE]
+
+
+class Network:
+    def __init__(self, store: Store, visible: list[Ref]) -> None:
+        """Links that involve only hard or visible variables are counted."""
+        self.store = store
+        self.variables_of: dict[Any, list[Ref]] = {}
+        self.links_of: dict[Ref, dict[Any, None]] = {ref: {} for ref in visible}
+        for item in open_items(store, -1):
+            if type(item) is Ref:
+                self.links_of.setdefault(item, {})
+            elif isinstance(item, Constraint):
+                self.add(item, unbound_in(store, list_of(list(item.args)), maxsize))
+        for ref in list(self.links_of):
+            self.add_watches(ref)
+
+    def add_watches(self, ref: Ref) -> None:
+        for watch in plain_watches(ref):
+            variables = unbound_in(self.store, list_of([watch.left, watch.right]), maxsize)
+            if all(each in self.links_of for each in variables):
+                self.add(watch, variables)
+
+    def add(self, link: Any, variables: list[Ref]) -> None:
+        self.variables_of[link] = variables
+        for ref in variables:
+            self.links_of.setdefault(ref, {})[link] = None
+
+    def remove(self, link: Any) -> list[Ref]:
+        variables = self.variables_of.pop(link)
+        for ref in variables:
+            del self.links_of[ref][link]
+        return variables
+
+    def components(self) -> list[Component]:
+        placed: set[Ref] = set()
+        found = [Component([], [link]) for link, refs in self.variables_of.items() if not refs]
+        for start in self.links_of:
+            if start not in placed:
+                found.append(self.component_of(start, placed))
+        return found
+
+    def component_of(self, start: Ref, placed: set[Ref]) -> Component:
+        placed.add(start)
+        variables = [start]
+        links: dict[Any, None] = {}
+        for ref in variables:
+            for link in self.links_of[ref]:
+                if link not in links:
+                    links[link] = None
+                    new = [each for each in self.variables_of[link] if each not in placed]
+                    placed.update(new)
+                    variables += new
+        return Component(variables, list(links))
+
+    def has_value_to_spare(self, ref: Ref) -> bool:
+        """Whether it has more values than its links can rule out, whatever the others are."""
+        sort, links = sort_of(ref), self.links_of[ref]
+        if not isinstance(sort, Finite) or not all(type(link) is Watch for link in links):
+            return False
+        return len({(id(link.left), id(link.right)) for link in links}) < sort.size and all(
+            link.rule is DISEQUALITY for link in links
+        )
+
+
+def restricting_part(store: Store, visible: list[Ref]) -> tuple[list[Ref], list[Constraint]]:
+    """The variables and constraints of a satisfiable store that matter to the visible ones."""
+    if store.agenda.watch is None:
+        return [], []
+    network, shown = Network(store, visible), set(visible)
+    outside = [ref for ref in network.links_of if ref not in shown]
+    while outside:
+        ref = outside.pop()
+        if ref not in shown and network.has_value_to_spare(ref):
+            for link in list(network.links_of[ref]):
+                outside += network.remove(link)
+    parts = [each for each in network.components() if not shown.isdisjoint(each.variables)]
+    return (
+        [ref for part in parts for ref in part.variables],
+        [constraint for part in parts for constraint in part.constraints],
+    )

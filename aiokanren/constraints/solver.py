@@ -1,0 +1,145 @@
+"""Concluding a branch: its constraints must have a solution, and none of its goals may still wait.
+
+Each independent component is searched on its own, by probes that run on the query's scheduler.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import Any, Final
+
+from aiokanren.constraints.disequality import DISEQUALITY
+from aiokanren.constraints.finite import Finite, branch_on, fewest_values
+from aiokanren.constraints.network import Network
+from aiokanren.constraints.propagators import Constraint
+from aiokanren.errors import InstantiationError
+from aiokanren.kernel.copying import are_identical, key_of, resolved
+from aiokanren.kernel.machine import Frame, Machine, Procedure, call, proceed, push, row_of
+from aiokanren.kernel.store import Change, Store, restore
+from aiokanren.kernel.tasks import Probe, Task, start_task
+from aiokanren.kernel.unify import unify
+from aiokanren.kernel.waiters import open_items
+from aiokanren.kernel.watches import settle, sort_of
+from aiokanren.native import native
+from aiokanren.terms.cells import Ref, embed
+
+
+@native
+class Conclude(Procedure):
+    """Takes the time on the store's clock since which no goal may be left waiting, or None."""
+
+    def step(self, machine: Machine) -> bool:
+        if machine.store.agenda.watch is None or not open_items(machine.store, -1):
+            return proceed(machine)
+        return start_task(machine, conclude(machine, machine.args[0]))
+
+
+CONCLUDE: Final = Conclude("a constraint")
+
+
+def concluding(last: Frame, since: Any) -> Frame:
+    return Frame(CONCLUDE, row_of([since]), last, last)
+
+
+def conclude(machine: Machine, since: Any) -> Task:
+    store = machine.store
+    entailed: list[Any] = []
+    for component in Network(store, []).components():
+        if component.links:
+            witness = yield Probe(SOLVE, [component, store.clock])
+            if witness is None:
+                return False
+            entailed += yield from entailed_equalities(store, component, witness)
+    if entailed:
+        push(machine, CONCLUDE, row_of([since]))
+        return all(unify(store, left, right) for left, right in entailed) and settle(store)
+    if since is not None:
+        refuse_waiting_goals(store, since)
+    return True
+
+
+def refuse_waiting_goals(store: Store, since: int) -> None:
+    for item in open_items(store, since):
+        if type(item) is not Ref and not isinstance(item, Constraint):
+            raise InstantiationError(
+                f"{item.procedure.describe(item.args)} waits for a value that nothing gives it. "
+                "Add a goal that binds its variables."
+            )
+
+
+def entailed_equalities(store: Store, component: Any, witness: Change) -> Generator[Any, Any, Any]:
+    """Groups terms that are equal in all the witnesses so far, and probes for one that differs."""
+    groups = equal_in(store, witness, [ref for ref in component.variables if is_searched(ref)])
+    entailed = []
+    while groups:
+        group = groups.pop()
+        other = yield Probe(SOLVE_APART, [component, store.clock, group[0], group[-1]])
+        if other is None:
+            entailed.append((group[0], group.pop()))
+            groups += [group] * (len(group) > 1)
+        else:
+            groups = refined(store, other, groups, group)
+    return entailed
+
+
+def is_searched(ref: Ref) -> bool:
+    sort = sort_of(ref)
+    return not isinstance(sort, Finite) or sort.is_searched_fully
+
+
+def equal_in(store: Store, witness: Change, variables: list[Any]) -> list[Any]:
+    """The variables by value. A ground value leads its group."""
+    version = store.version
+    restore(store, witness)
+    groups: dict[Any, list[Any]] = {}
+    for ref in variables:
+        value = resolved(ref)
+        if embed(value):
+            groups.setdefault(key_of(value), [value]).append(ref)
+        elif type(value) is Ref:
+            groups.setdefault(value, []).append(ref)
+    restore(store, version)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def refined(store: Store, witness: Change, groups: list[Any], probed: list[Any]) -> list[Any]:
+    version = store.version
+    restore(store, witness)
+    parts = []
+    pending = [*groups, probed]
+    while pending:
+        group = pending.pop()
+        same: list[Any] = []
+        rest: list[Any] = []
+        for term in group:
+            (same if are_identical(group[0], term) else rest).append(term)
+        parts += [same] * (len(same) > 1)
+        pending += [rest] * (len(rest) > 1)
+    restore(store, version)
+    return parts
+
+
+@native
+class Solve(Procedure):
+    """Takes a component, and the time after which all on the agenda has come from it."""
+
+    def step(self, machine: Machine) -> bool:
+        component = machine.args[0]
+        items = [*component.variables, *open_items(machine.store, machine.args[1])]
+        machine.store.fuel -= len(items)
+        ref = fewest_values(items)
+        return proceed(machine) if ref is None else branch_on(machine, ref)
+
+
+@native
+class SolveApart(Procedure):
+    """Takes the same, and two terms that are to differ."""
+
+    def step(self, machine: Machine) -> bool:
+        store, args = machine.store, machine.args
+        is_possible = DISEQUALITY.post(store, args[2], args[3]) and settle(store)
+        return is_possible and call(machine, SOLVE, args)
+
+
+SOLVE: Final = Solve("a constraint")
+SOLVE_APART: Final = SolveApart("a constraint")

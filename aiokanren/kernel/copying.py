@@ -1,0 +1,132 @@
+"""Copies of terms that mean the same in every version, and keys to find them by."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Final
+
+from aiokanren.native import native, struct
+from aiokanren.terms.cells import Cell, Ref, link, same_atom, walk
+from aiokanren.terms.values import Term
+
+HASH_MASK: Final = 1073741823
+
+
+@native
+class Copier:
+    """Replaces bound variables by their values, and unbound ones by what `rename` gives."""
+
+    rename: Callable[[Ref], Term]
+    renamed: dict[Ref, Term]
+    copies: dict[Cell, Term]
+
+    def __init__(self, rename: Callable[[Ref], Term]) -> None:
+        self.rename = rename
+        self.renamed = {}
+        self.copies = {}
+
+    def copy(self, term: Term) -> Term:
+        pending: list[Cell] = []
+        result = self.known(term, pending)
+        while pending:
+            cell: Cell = pending[-1]
+            head = self.known(cell.head, pending)
+            tail = None if head is None else self.known(cell.tail, pending)
+            if tail is not None:
+                result = self.copies[cell] = link(head, tail, cell.kind)
+                pending.pop()
+        return result
+
+    def known(self, term: Term, pending: list[Cell]) -> Term:
+        """The copy of a term, or None if it has been added to those pending."""
+        term = walk(term)
+        if type(term) is Ref:
+            if term not in self.renamed:
+                self.renamed[term] = self.rename(term)
+            return self.renamed[term]
+        if type(term) is not Cell:
+            return term
+        cell: Cell = term
+        copy = cell if cell.ground else self.copies.get(cell)
+        if copy is None:
+            pending.append(cell)
+        return copy
+
+
+def unchanged(ref: Ref) -> Term:
+    return ref
+
+
+def resolved(term: Term) -> Term:
+    term = walk(term)
+    return Copier(unchanged).copy(term) if type(term) is Cell and not term.ground else term
+
+
+@struct
+class Key:
+    """A ground cell that compares by value."""
+
+    cell: Cell
+
+    def __hash__(self) -> int:
+        return hash_ground(self.cell)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is Key and are_identical(self.cell, other.cell)
+
+
+def key_of(ground: Term) -> Any:
+    return Key(ground) if type(ground) is Cell else ground
+
+
+def hash_ground(whole: Cell) -> int:
+    pending: list[Cell] = [whole]
+    while pending:
+        cell: Cell = pending[-1]
+        if cell.mark == 0:
+            head = part_hash(cell.head, pending)
+            tail = part_hash(cell.tail, pending) if head else 0
+            if tail == 0:
+                continue
+            cell.mark = 1 + ((head * 1000003 + tail * 8191 + (tail >> 11) + cell.kind) & HASH_MASK)
+        pending.pop()
+    return whole.mark
+
+
+def part_hash(part: Term, pending: list[Cell]) -> int:
+    """0 if it is not known yet, and the part has been added to those pending."""
+    if type(part) is not Cell:
+        return 1 + (hash(part) & HASH_MASK)
+    cell: Cell = part
+    if cell.mark == 0:
+        pending.append(cell)
+    return cell.mark
+
+
+def are_identical(left: Term, right: Term) -> bool:
+    """Whether two terms are equal as they stand, with no variable to be bound."""
+    pending: list[Any] = []
+    seen: set[Any] = set()
+    while True:
+        left, right = walk(left), walk(right)
+        if left is not right and type(left) is Cell and type(right) is Cell:
+            one: Cell = left
+            other: Cell = right
+            if one.kind != other.kind:
+                return False
+            heads = (walk(one.head), walk(other.head))
+            if type(heads[0]) is not Cell:
+                if not same_atom(heads[0], heads[1]):
+                    return False
+            elif type(heads[1]) is not Cell:
+                return False
+            elif heads not in seen:
+                seen.add(heads)
+                pending.append(heads)
+            left, right = one.tail, other.tail
+        elif not same_atom(left, right):
+            return False
+        elif not pending:
+            return True
+        else:
+            left, right = pending.pop()

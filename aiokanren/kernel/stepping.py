@@ -1,0 +1,21 @@
+"""One step of the running branch."""
+
+from __future__ import annotations
+
+from aiokanren.kernel.machine import Machine
+from aiokanren.kernel.scopes import end_in_scope, is_cut_off
+from aiokanren.kernel.waiters import call_due
+from aiokanren.native import inline
+
+
+@inline
+def step(machine: Machine) -> bool:
+    """False if the branch has ended, or has left to wait."""
+    if machine.scope is not None and is_cut_off(machine, machine.scope):
+        return False
+    if not machine.procedure.step(machine):  # type: ignore[union-attr]
+        machine.store.fuel -= 1
+        return machine.scope is not None and end_in_scope(machine)
+    if len(machine.store.due):
+        call_due(machine)
+    return True

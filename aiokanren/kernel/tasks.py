@@ -1,0 +1,70 @@
+"""Long work inside a branch, written as a generator.
+
+It yields None to let others run, or a `Probe` to ask whether a call can succeed. It returns
+whether its branch goes on. A generator cannot be copied, so it may fork its branch or wake
+waiters only just before it returns.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import Any, Final, NamedTuple, TypeAlias
+
+from aiokanren.kernel.machine import (
+    NO_ARGUMENTS,
+    Machine,
+    Procedure,
+    call,
+    proceed,
+    resume,
+    row_of,
+)
+from aiokanren.kernel.scopes import cut_scope, open_scope
+from aiokanren.kernel.store import pin
+from aiokanren.native import native
+
+
+class Probe(NamedTuple):
+    """Is answered with a version in which the call has succeeded, or None. Nothing stays bound."""
+
+    procedure: Any
+    terms: list[Any]
+
+
+Task: TypeAlias = Generator[Probe | None, Any, bool]
+
+
+@native
+class Continue(Procedure):
+    """Takes a task, and the value to send it."""
+
+    def step(self, machine: Machine) -> bool:
+        task = machine.args[0]
+        try:
+            request = task.send(machine.args[1])
+        except StopIteration as returned:
+            return bool(returned.value) and proceed(machine)
+        machine.steps += 1
+        machine.store.fuel -= 50
+        machine.args = row_of([task, None])
+        if request is None:
+            return True
+        open_scope(machine, REPORT, NO_ARGUMENTS)
+        return call(machine, request.procedure, row_of(request.terms))
+
+
+@native
+class Report(Procedure):
+    def step(self, machine: Machine) -> bool:
+        version = pin(machine.store)
+        resume(machine, cut_scope(machine))  # type: ignore[arg-type]
+        machine.args = row_of([machine.args[0], version])
+        return True
+
+
+CONTINUE: Final = Continue("a constraint")
+REPORT: Final = Report("a constraint")
+
+
+def start_task(machine: Machine, task: Any) -> bool:
+    return call(machine, CONTINUE, row_of([task, None]))
