@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from aiokanren.kernel.store import Change, Store, forget_wakings, restore
+from aiokanren.kernel.store import Change, Store, forget_wakings, put_aside, restore
 from aiokanren.native import Row, blank_row, fill, inline, native, struct
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Term
@@ -118,8 +118,7 @@ def fork(machine: Machine, position: int, version: Change, horizon: int) -> None
 def suspend(machine: Machine) -> Branch:
     """Puts the running branch aside."""
     store = machine.store
-    store.clock += 1
-    store.pinned_at = store.clock
+    put_aside(store)
     return Branch(
         machine.procedure,  # type: ignore[arg-type]
         machine.args,

@@ -111,10 +111,17 @@ def set_watch(store: Store, ref: Ref, watch: Any) -> None:
 
 
 @inline
+def put_aside(store: Store) -> None:
+    """Notes that branches will not be resumed in the reverse order of their forks."""
+    store.clock += 1
+    store.pinned_at = store.clock
+
+
+@inline
 def pin(store: Store) -> Change:
     """The current version, made safe to return to at any later time."""
-    store.clock += 1
-    store.horizon = store.pinned_at = store.clock
+    put_aside(store)
+    store.horizon = store.clock
     return store.version
 
 

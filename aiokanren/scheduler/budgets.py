@@ -12,6 +12,7 @@ from typing import Any, Final
 
 from aiokanren.kernel.machine import pop_frame, resume, suspend
 from aiokanren.kernel.stepping import step
+from aiokanren.kernel.store import put_aside
 from aiokanren.native import inline, native
 from aiokanren.scheduler.tree import (
     Fork,
@@ -73,6 +74,7 @@ class Budgets(Strategy):
                 descend(self, far)
                 return
             fork.near = far
+            fork.limit = 0
             tree = leave_fork(self)
         self.put_back(tree)
 
@@ -86,12 +88,26 @@ def share(strategy: Budgets, fork: Fork) -> None:
 
 
 @inline
+def renew_share(strategy: Budgets, fork: Fork) -> None:
+    """A side that was left for an answer's sake gets only what remains of its share."""
+    near_limit = fork.limit
+    if near_limit > strategy.machine.steps:
+        fork.limit = strategy.limit
+        strategy.limit = min(strategy.limit, near_limit)
+        return
+    if near_limit:
+        fork.near, fork.far = fork.far, fork.near
+        put_aside(strategy.machine.store)
+    share(strategy, fork)
+
+
+@inline
 def descend(strategy: Budgets, tree: Any) -> None:
     while type(tree) is Fork:
         fork: Fork = tree
         if fork.near is None:
             tree = fork.far
         else:
-            share(strategy, fork)
+            renew_share(strategy, fork)
             tree = enter_fork(strategy, fork)
     resume(strategy.machine, tree)

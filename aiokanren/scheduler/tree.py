@@ -22,7 +22,7 @@ class Fork:
     far: Any
     up: Fork | None
     boundary: Frame | None  # the frame at which a branch has become an answer of this fork
-    limit: int  # the step at which its share ends
+    limit: int  # the step at which its share ends; off the path, its near side's share, or 0
     phase: Small
 
 
@@ -151,12 +151,12 @@ def is_answer(strategy: Strategy) -> bool:
 def promote(strategy: Strategy) -> Fork:
     """Lifts an answer out of the forks that found it, into a new fork with all the rest."""
     rest: Fork | None = None
-    limit: int = 0
+    limit = strategy.limit
     while is_answer(strategy):
         fork = leave_fork(strategy)
         fork.near = rest
         rest = fork
-        limit = fork.limit
+        fork.limit, limit = limit, fork.limit
         strategy.machine.store.fuel -= 1
     fork = Fork(None, rest, strategy.path, strategy.machine.frame.end, limit, 0)
     strategy.path = fork
