@@ -195,10 +195,9 @@ class Translation:
 
 
 def _integer(node: ast.AnnAssign) -> int | None:
-    match node.value:
-        case ast.Constant(value=int(number)) if number < 2**31:
-            return number
-    return None
+    """The value of a constant that is a small whole number."""
+    text = ast.unparse(node).partition(" = ")[2]
+    return int(text) if text.removeprefix("-").isdigit() and abs(int(text)) < 2**31 else None
 
 
 def _replace(lines: list[str], node: ast.stmt, text: str) -> None:

@@ -18,7 +18,7 @@ from aiokanren.terms.cells import Ref
 from aiokanren.terms.values import Term, Variable
 
 # The user's own variables are born before all others, so every branch may know them.
-FIRST_BIRTH: Final = -(2**30)
+FIRST_BIRTH: Final = -1_000_000_000
 STORE_SERIALS: Final = count()
 
 

@@ -90,15 +90,15 @@ def share(strategy: Budgets, fork: Fork) -> None:
 @inline
 def renew_share(strategy: Budgets, fork: Fork) -> None:
     """A side that was left for an answer's sake gets only what remains of its share."""
-    near_limit = fork.limit
-    if near_limit > strategy.machine.steps:
+    owed = fork.limit
+    if owed > 0:
         fork.limit = strategy.limit
-        strategy.limit = min(strategy.limit, near_limit)
-        return
-    if near_limit:
-        fork.near, fork.far = fork.far, fork.near
-        put_aside(strategy.machine.store)
-    share(strategy, fork)
+        strategy.limit = min(strategy.limit, strategy.machine.steps + owed)
+    else:
+        if owed < 0:
+            fork.near, fork.far = fork.far, fork.near
+            put_aside(strategy.machine.store)
+        share(strategy, fork)
 
 
 @inline
