@@ -90,12 +90,12 @@ def share(strategy: Budgets, fork: Fork) -> None:
 @inline
 def renew_share(strategy: Budgets, fork: Fork) -> None:
     """A side that was left for an answer's sake gets only what remains of its share."""
-    owed = fork.limit
-    if owed > 0:
+    near_limit = fork.limit
+    if near_limit > strategy.machine.steps:
         fork.limit = strategy.limit
-        strategy.limit = min(strategy.limit, strategy.machine.steps + owed)
+        strategy.limit = min(strategy.limit, near_limit)
     else:
-        if owed < 0:
+        if near_limit:
             fork.near, fork.far = fork.far, fork.near
             put_aside(strategy.machine.store)
         share(strategy, fork)

@@ -9,7 +9,6 @@ from aiokanren.kernel.machine import Branch, Frame, Machine
 from aiokanren.native import Small, inline, native, struct
 
 FREED_AT_ONCE: Final = 512
-SPENT: Final = -1
 
 
 @struct
@@ -23,7 +22,7 @@ class Fork:
     far: Any
     up: Fork | None
     boundary: Frame | None  # the frame at which a branch has become an answer of this fork
-    limit: int  # the step at which its share ends; off the path, steps owed to `near`, or SPENT
+    limit: int  # the step at which its share ends; off the path, that of `near`, or 0
     phase: Small
 
 
@@ -157,9 +156,7 @@ def promote(strategy: Strategy) -> Fork:
         fork = leave_fork(strategy)
         fork.near = rest
         rest = fork
-        steps_left = limit - strategy.machine.steps
-        limit = fork.limit
-        fork.limit = steps_left if steps_left > 0 else SPENT
+        fork.limit, limit = limit, fork.limit
         strategy.machine.store.fuel -= 1
     fork = Fork(None, rest, strategy.path, strategy.machine.frame.end, limit, 0)
     strategy.path = fork
