@@ -13,11 +13,13 @@ from aiokanren.errors import (
 from aiokanren.goals.answer import Constrained
 from aiokanren.goals.constraints import absento, neq, numbero, symbolo, typeo
 from aiokanren.goals.core import Goal, conde, conj, disj, eq, fail, succeed
+from aiokanren.goals.facts import Facts
+from aiokanren.goals.host import compute, goal, project, source, where
 from aiokanren.goals.relation import Relation, relation
 from aiokanren.goals.variables import Free, Var, fresh, var, variables
 from aiokanren.query import answers, run, run_sync
 from aiokanren.scheduler.options import Stats
-from aiokanren.scheduler.state import State
+from aiokanren.scheduler.states import State
 from aiokanren.terms.records import register_term
 from aiokanren.terms.values import Cons, cons
 
@@ -25,6 +27,7 @@ __all__ = [
     "COMPILED",
     "Cons",
     "Constrained",
+    "Facts",
     "Free",
     "Goal",
     "InstantiationError",
@@ -38,6 +41,7 @@ __all__ = [
     "Var",
     "absento",
     "answers",
+    "compute",
     "conde",
     "conj",
     "cons",
@@ -45,15 +49,19 @@ __all__ = [
     "eq",
     "fail",
     "fresh",
+    "goal",
     "neq",
     "numbero",
+    "project",
     "register_term",
     "relation",
     "run",
     "run_sync",
+    "source",
     "succeed",
     "symbolo",
     "typeo",
     "var",
     "variables",
+    "where",
 ]

@@ -9,18 +9,23 @@ from typing import Any, Generic, Literal, Self, TypeVar, Unpack, overload
 from aiokanren.constraints.solver import concluding
 from aiokanren.errors import UsageError
 from aiokanren.goals.core import Conj, Goal, as_goals
+from aiokanren.goals.moments import TIMELINE
 from aiokanren.goals.variables import Var
 from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.machine import last_frame
 from aiokanren.kernel.store import Store
 from aiokanren.scheduler.delivery import DELIVER
-from aiokanren.scheduler.driver import drive, drive_without_loop, finish, finish_without_loop
+from aiokanren.scheduler.driver import drive, drive_to_the_end, drive_without_loop, finish
 from aiokanren.scheduler.options import SearchOptions, is_count, read_options
 from aiokanren.scheduler.search import Search
+from aiokanren.scheduler.solving import solve
+from aiokanren.scheduler.spawning import running_library
 from aiokanren.terms.cells import NIL
 from aiokanren.terms.values import Term
 
 _Value = TypeVar("_Value")
+
+Goal._solve = solve
 
 
 def _new_search(n: object, query: Term, goals: tuple[Goal, ...], options: dict[str, Any]) -> Search:
@@ -30,7 +35,7 @@ def _new_search(n: object, query: Term, goals: tuple[Goal, ...], options: dict[s
             "Write run(1, x, goal) for one, and run(None, x, goal) for all."
         )
     goals = as_goals(goals, "a query")
-    search = Search(read_options(options), Store())
+    search = Search(read_options(options), Store(), TIMELINE.now())
     namespace = Namespace(search.store, NIL)
     last = concluding(last_frame(DELIVER, [namespace.term(query)]), -1)
     search.begin(goals[0] if len(goals) == 1 else Conj(goals), namespace, last)
@@ -60,10 +65,7 @@ async def run(n: int | None, query: Term, *goals: Goal, **options: Any) -> list[
     [1]
     """
     search = _new_search(n, query, goals, options)
-    try:
-        await drive(search)
-    finally:
-        await finish(search)
+    await drive_to_the_end(search)
     return list(search.found)
 
 
@@ -87,24 +89,11 @@ def run_sync(n: int | None, query: Term, *goals: Goal, **options: Any) -> list[A
     >>> run_sync(1, x, eq(x, "hello"))
     ['hello']
     """
-    if _is_loop_running():
+    if running_library() is not None:
         raise UsageError("run_sync would block the running event loop. Write `await run(...)`.")
     search = _new_search(n, query, goals, options)
-    try:
-        drive_without_loop(search)
-    finally:
-        finish_without_loop(search)
+    drive_without_loop(search)
     return list(search.found)
-
-
-def _is_loop_running() -> bool:
-    asyncio, trio = sys.modules.get("asyncio"), sys.modules.get("trio")
-    if asyncio is not None and asyncio._get_running_loop() is not None:
-        return True
-    try:
-        return trio is not None and trio.lowlevel.current_task() is not None
-    except RuntimeError:
-        return False
 
 
 class Answers(Generic[_Value]):
@@ -113,6 +102,11 @@ class Answers(Generic[_Value]):
     def __init__(self, search: Search) -> None:
         self._search: Search | None = search
         self._is_busy = False
+        self._is_in_block = False
+
+    def __del__(self) -> None:
+        if self._search is not None:
+            self._search.abandon()
 
     def __aiter__(self) -> Self:
         return self
@@ -125,9 +119,9 @@ class Answers(Generic[_Value]):
             raise UsageError("Another task is waiting for these answers. Give each its own query.")
         self._is_busy = True
         try:
-            await drive(search)
+            await drive(search, self._is_in_block)
         except BaseException:
-            await self.aclose()
+            await self._close(is_failing=True)
             raise
         finally:
             self._is_busy = False
@@ -137,18 +131,23 @@ class Answers(Generic[_Value]):
         return search.found.popleft()  # type: ignore[no-any-return]
 
     async def __aenter__(self) -> Self:
+        self._is_in_block = True
         return self
 
     async def __aexit__(
         self, kind: object, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        await self.aclose()
+        await self._close(is_failing=error is not None)
 
     async def aclose(self) -> None:
         """Ends the search."""
+        await self._close(is_failing=False)
+
+    async def _close(self, is_failing: bool) -> None:
         search, self._search = self._search, None
         if search is not None:
-            await finish(search)
+            search.wanted = 0
+            await finish(search, is_failing)
 
 
 @overload

@@ -97,6 +97,9 @@ class Choices(Finite):
             return self
         return Choices(values, None) if values else None
 
+    def identity(self) -> Any:
+        return frozenset(self.values)
+
     def goals(self, variable: Any) -> list[Any]:
         if self.cls is not None:
             return [typeo(variable, self.cls)]

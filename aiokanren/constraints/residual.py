@@ -2,31 +2,41 @@
 
 import re
 from sys import maxsize
-from typing import Any
+from typing import Any, NamedTuple
 
 from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
 from aiokanren.constraints.network import plain_watches, restricting_part
+from aiokanren.constraints.propagators import Constraint
 from aiokanren.goals.constraints import absento, neq
 from aiokanren.goals.core import Goal
-from aiokanren.kernel.copying import resolved
 from aiokanren.kernel.store import Store, forget_wakings, restore, set_watch, undo
 from aiokanren.kernel.unify import try_unify, unbound_in, unify
-from aiokanren.kernel.watches import Watch, set_sort, settle, sort_of
-from aiokanren.terms.cells import Ref, list_of, walk
+from aiokanren.kernel.watches import Rule, Watch, set_sort, settle, sort_of
+from aiokanren.terms.cells import NIL, Atom, Ref, list_of, walk
+from aiokanren.terms.copying import Copier, key_of, resolved
 from aiokanren.terms.reify import Reifier
 from aiokanren.terms.values import Term
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 
-def residual_goals(store: Store, reifier: Reifier) -> list[Goal]:
-    """The goals for the variables that a reifier has met, with nothing entailed among them."""
+class Residue(NamedTuple):
+    """A constraint that is left: as goals for the user, and as what would post it again."""
+
+    goals: list[Goal]
+    rule: Rule
+    left: Term
+    right: Term
+
+
+def residues(store: Store, reifier: Reifier) -> list[Residue]:
+    """The constraints on the variables that a reifier has met, with nothing entailed among them."""
     if store.agenda.watch is None and all(ref.watch is None for ref in reifier.unbound):
         return []
     version, horizon = store.version, store.horizon
     store.horizon = maxsize
     try:
-        return _Simplifier(store, reifier).goals()
+        return _Simplifier(store, reifier).residues()
     finally:
         undo(store, version)
         store.horizon = horizon
@@ -43,25 +53,36 @@ class _Simplifier:
             reifier.value(ref)
         self.places = {ref: place for place, ref in enumerate(reifier.unbound)}
 
-    def goals(self) -> list[Goal]:
+    def residues(self) -> list[Residue]:
         watches = [watch for ref in self.places for watch in plain_watches(ref)]
-        others = [waiter.goal(self.reifier) for waiter in self.waiters]
+        others = [self.residue_of(waiter) for waiter in self.waiters]
         sorts = [goal for ref in self.places for goal in self.keep_only_sort(ref)]
         absences, differences = self.classify(watches)
         return [
             *sorts,
             *self.needed_absences(absences),
             *self.needed_differences(differences),
-            *{_text(goal): goal for goal in sorted(others, key=_text)}.values(),
+            *self.without_repeats(sorted(others, key=_text)),
         ]
 
-    def keep_only_sort(self, ref: Ref) -> list[Goal]:
+    def residue_of(self, constraint: Constraint) -> Residue:
+        terms = list_of(list(constraint.args))
+        return Residue([constraint.goal(self.reifier)], constraint.rule, terms, NIL)
+
+    def without_repeats(self, others: list[Residue]) -> list[Residue]:
+        numbered = Copier(lambda ref: Atom(self.places[ref], None, True))
+        by_meaning = {
+            (each.rule.identity(), key_of(numbered.copy(each.left))): each for each in others
+        }
+        return list(by_meaning.values())
+
+    def keep_only_sort(self, ref: Ref) -> list[Residue]:
         sort: Any = sort_of(ref)
         set_watch(self.store, ref, None)
         if sort is None:
             return []
         set_sort(self.store, ref, sort)
-        return list(sort.goals(self.reifier.value(ref)))
+        return [Residue(sort.goals(self.reifier.value(ref)), sort, ref, NIL)]
 
     def classify(self, watches: list[Watch]) -> tuple[list[Any], list[Any]]:
         absences, differences = [], []
@@ -91,7 +112,7 @@ class _Simplifier:
         undo(self.store, version)
         return pairs
 
-    def needed_absences(self, absences: list[tuple[Term, Ref]]) -> list[Goal]:
+    def needed_absences(self, absences: list[tuple[Term, Ref]]) -> list[Residue]:
         kept: dict[Ref, list[Term]] = {ref: [] for _, ref in absences}
         for needle, ref in absences:
             # A needle that holds the variable is too big for it, and a part of it rules it out.
@@ -103,7 +124,8 @@ class _Simplifier:
             for needle in needles:
                 ABSENCE.post(self.store, needle, ref)
             value = self.reifier.value
-            goals += sorted((absento(value(needle), value(ref)) for needle in needles), key=_text)
+            found = [Residue([absento(value(n), value(ref))], ABSENCE, n, ref) for n in needles]
+            goals += sorted(found, key=_text)
         return goals
 
     def contains(self, term: Term, part: Term) -> bool:
@@ -112,15 +134,14 @@ class _Simplifier:
         undo(self.store, version)
         return not may_be_absent
 
-    def needed_differences(self, differences: list[list[tuple[Ref, Term]]]) -> list[Goal]:
+    def needed_differences(self, differences: list[list[tuple[Ref, Term]]]) -> list[Residue]:
         candidates = [(self.difference(pairs), pairs) for pairs in differences]
         candidates.sort(key=lambda each: (len(each[1]), self.first_place(each[1]), _text(each[0])))
         goals = []
-        for goal, pairs in candidates:
-            left, right = (list_of(list(side)) for side in zip(*pairs, strict=True))
-            if self.may_be_equal(left, right):
-                DISEQUALITY.post(self.store, left, right)
-                goals.append(goal)
+        for residue, _ in candidates:
+            if self.may_be_equal(residue.left, residue.right):
+                DISEQUALITY.post(self.store, residue.left, residue.right)
+                goals.append(residue)
         return goals
 
     def first_place(self, pairs: list[tuple[Ref, Term]]) -> int:
@@ -131,10 +152,12 @@ class _Simplifier:
         is_backwards = type(value) is Ref and self.places[value] < self.places[ref]
         return (value, ref) if is_backwards else pair
 
-    def difference(self, pairs: list[tuple[Ref, Term]]) -> Goal:
+    def difference(self, pairs: list[tuple[Ref, Term]]) -> Residue:
         ordered = sorted(map(self.oriented, pairs), key=lambda pair: self.places[pair[0]])
-        left, right = (tuple(map(self.reifier.value, side)) for side in zip(*ordered, strict=True))
-        return neq(left[0], right[0]) if len(pairs) == 1 else neq(left, right)
+        sides = [list(side) for side in zip(*ordered, strict=True)]
+        left, right = (tuple(map(self.reifier.value, side)) for side in sides)
+        goal = neq(left[0], right[0]) if len(pairs) == 1 else neq(left, right)
+        return Residue([goal], DISEQUALITY, list_of(sides[0]), list_of(sides[1]))
 
     def may_be_equal(self, left: Term, right: Term) -> bool:
         version = self.store.version
@@ -149,5 +172,5 @@ def _is_atomic(ref: Ref) -> bool:
     return sort is not None and sort.has_only_atoms()
 
 
-def _text(goal: Goal) -> str:
-    return _ADDRESS.sub("", repr(goal))
+def _text(residue: Residue) -> str:
+    return _ADDRESS.sub("", repr(residue.goals))

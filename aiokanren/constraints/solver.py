@@ -11,9 +11,8 @@ from typing import Any, Final
 from aiokanren.constraints.disequality import DISEQUALITY
 from aiokanren.constraints.finite import Finite, branch_on, fewest_values
 from aiokanren.constraints.network import Network
-from aiokanren.constraints.propagators import Constraint
 from aiokanren.errors import InstantiationError
-from aiokanren.kernel.copying import are_identical, key_of, resolved
+from aiokanren.kernel.grounding import WaitingCall
 from aiokanren.kernel.machine import Frame, Machine, Procedure, call, proceed, push, row_of
 from aiokanren.kernel.store import Change, Store, restore
 from aiokanren.kernel.tasks import Probe, Task, start_task
@@ -22,6 +21,7 @@ from aiokanren.kernel.waiters import open_items
 from aiokanren.kernel.watches import settle, sort_of
 from aiokanren.native import native
 from aiokanren.terms.cells import Ref, embed
+from aiokanren.terms.copying import are_identical, key_of, resolved
 
 
 @native
@@ -60,9 +60,9 @@ def conclude(machine: Machine, since: Any) -> Task:
 
 def refuse_waiting_goals(store: Store, since: int) -> None:
     for item in open_items(store, since):
-        if type(item) is not Ref and not isinstance(item, Constraint):
+        if type(item) is WaitingCall and item.began_at() > since:
             raise InstantiationError(
-                f"{item.procedure.describe(item.args)} waits for a value that nothing gives it. "
+                f"{item.describe()} waits for a value that nothing gives it. "
                 "Add a goal that binds its variables."
             )
 

@@ -88,6 +88,9 @@ class Instances(Sort):
                     pending += type.__subclasses__(cls)
         return None
 
+    def identity(self) -> Any:
+        return frozenset(self.classes), self.excludes_bool
+
     def has_only_atoms(self) -> bool:
         cls = self.some_class()
         return cls not in (dict, Cons) and not self.has_class(list) and layout_of(cls) is None

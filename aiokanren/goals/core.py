@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import AsyncGenerator, Callable, Iterable, Sequence
+from inspect import isasyncgenfunction, signature
+from reprlib import repr as brief_repr
 from typing import Any, ClassVar, NoReturn, Self
 
 from aiokanren.errors import UsageError
@@ -68,6 +70,8 @@ class Goal(NotATerm):
 def as_goal(value: object, place: str) -> Goal:
     if isinstance(value, Goal):
         return value
+    if isasyncgenfunction(value) and len(signature(value).parameters) == 1:
+        return StateGoal(value, (), {})
     if isinstance(value, bool):
         repair = "Write eq(a, b) for a == b, neq(a, b) for a != b, or `succeed` or `fail`."
     elif value is None:
@@ -186,6 +190,41 @@ class Fresh(Goal):
 
     def _describe(self, depth: int) -> str:
         return f"fresh(lambda {show(self.variables)}: {describe_all([self.body], depth)})"
+
+
+class StateGoal(Goal):
+    """A function from a state to an async generator of states, with its other arguments."""
+
+    __slots__ = ("args", "function", "kept", "name", "named")
+
+    def __init__(
+        self, function: Callable[..., Any], args: Sequence[Any], named: dict[str, Any]
+    ) -> None:
+        self.function = function
+        self.name = name_of(function)
+        self.kept = ()
+        self.args = [_copied(value) for value in args]
+        self.named = {name: _copied(value) for name, value in named.items()}
+
+    def open(self, state: Any) -> Any:
+        return self.function(state, *self.args, **self.named)
+
+    def _describe(self, depth: int) -> str:
+        named = [f"{name}={brief_repr(value)}" for name, value in self.named.items()]
+        return f"{self.name}({', '.join([*map(brief_repr, self.args), *named])})"
+
+
+def _copied(value: Any) -> Any:
+    """A snapshot of a term. Anything else, such as a goal, is passed on as it is."""
+    kept: list[object] = []
+    try:
+        return plain(snapshot([value], kept)[0])
+    except UsageError:
+        return value
+
+
+def name_of(function: object) -> str:
+    return getattr(function, "__name__", None) or repr(function)
 
 
 succeed: Goal = Conj(())

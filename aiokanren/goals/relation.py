@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
-from functools import update_wrapper
+from functools import partial, update_wrapper
 from inspect import (
     Parameter,
     Signature,
@@ -14,11 +14,12 @@ from inspect import (
     signature,
 )
 from threading import RLock
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 from weakref import WeakValueDictionary
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.core import Atomic, Goal, as_goal
+from aiokanren.goals.facts import Facts
 from aiokanren.goals.variables import Home, current_home, placeholder
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import NotATerm, Term, Variable
@@ -74,6 +75,10 @@ class Call(Atomic):
         return f"{self.name}({', '.join(filter(None, [show(self.terms), *settings]))})"
 
 
+class TabledCall(Call):
+    __slots__ = ()
+
+
 class Relation(NotATerm):
     """What `@relation` makes of a function. Calling it makes a goal.
 
@@ -95,6 +100,7 @@ class Relation(NotATerm):
             if each.kind <= Parameter.POSITIONAL_OR_KEYWORD
         ]
         self._is_simple = len(self._parameters) == len(accepted.parameters)
+        self._call_type: type[Call] = Call
         self._home = current_home()
         self._definitions: WeakValueDictionary[Hashable, Definition] = WeakValueDictionary()
         self._lasting: list[Definition] = []
@@ -104,7 +110,7 @@ class Relation(NotATerm):
 
     def __call__(self, /, *terms: Term, **named: Any) -> Goal:
         if self._is_simple and not named and len(terms) == len(self._parameters):
-            return Call(self._plain, terms)
+            return self._call_type(self._plain, terms)
         try:
             bound = self._signature.bind(*terms, **named)
         except TypeError as error:
@@ -112,7 +118,7 @@ class Relation(NotATerm):
                 f"Wrong arguments for {self.__name__}: {error}. Call it as {self._usage()}."
             ) from None
         bound.apply_defaults()
-        return Call(self._definition(len(bound.args), bound.kwargs), bound.args)
+        return self._call_type(self._definition(len(bound.args), bound.kwargs), bound.args)
 
     def __repr__(self) -> str:
         return f"<relation {self.__name__}>"
@@ -154,7 +160,9 @@ class Relation(NotATerm):
 
 
 def _is_closed(value: object) -> bool:
-    return type(value) in _PLAIN_TYPES or (isinstance(value, Relation) and value._home is None)
+    if isinstance(value, Relation):
+        return value._home is None
+    return type(value) in _PLAIN_TYPES or isinstance(value, Facts)
 
 
 def _setting_key(value: Any) -> object:
@@ -176,8 +184,16 @@ def _setting_key(value: Any) -> object:
     return type(value), value
 
 
-def relation(function: Callable[..., Goal]) -> Relation:
+@overload
+def relation(function: Callable[..., Goal], /, *, tabled: bool = False) -> Relation: ...
+@overload
+def relation(*, tabled: bool = False) -> Callable[[Callable[..., Goal]], Relation]: ...
+def relation(
+    function: Callable[..., Goal] | None = None, /, *, tabled: bool = False
+) -> Relation | Callable[[Callable[..., Goal]], Relation]:
     """Makes a relation of a function that returns a goal. It may call itself.
+
+    A `tabled` one gives each distinct answer once, and ends on cycles and left recursion.
 
     >>> from aiokanren import eq, run_sync, var, variables
     >>> @relation
@@ -188,6 +204,8 @@ def relation(function: Callable[..., Goal]) -> Relation:
     >>> run_sync(None, x, lasto([1, 2, 3], x))
     [3]
     """
+    if function is None:
+        return partial(relation, tabled=tabled)
     if not callable(function) or isinstance(function, Goal):
         raise UsageError("Write @relation above a function that returns a goal.")
     name = getattr(function, "__name__", "relation")
@@ -197,6 +215,7 @@ def relation(function: Callable[..., Goal]) -> Relation:
             "For a function that awaits or yields rows, use @source."
         )
     made = Relation(name, function, signature(function))
+    made._call_type = TabledCall if tabled else Call
     update_wrapper(made, function, updated=())
     return made
 

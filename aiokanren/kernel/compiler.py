@@ -75,7 +75,8 @@ def compile_goal(goal: Any, own: Any, name: str, dialect: Dialect, namespace: Na
         lowering.scope[variable.serial] = Local(0)
     procedure = Clauses(name, None)
     lowering.compile(goal, procedure, [])
-    namespace.store.kept += lowering.borrowed
+    for value in lowering.borrowed:
+        namespace.store.keep(value)
     return procedure
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from aiokanren.goals.variables import Var
-from aiokanren.kernel.store import FIRST_BIRTH, Store
+from aiokanren.kernel.store import Store
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import Rule
 from aiokanren.native import native
@@ -32,37 +32,37 @@ class Namespace:
 
     store: Store
     context: Term
+    met: dict[Any, Any]  # the context's variables by serial, as far as they have come by
 
     def __init__(self, store: Store, context: Term) -> None:
         self.store = store
         self.context = context
+        self.met = {}
 
     def meaning(self, variable: Any) -> Term:
         if type(variable) is Handle and variable.serial[0] == self.store.serial:
             return variable.ref
-        return look_up(self.store, self.context, variable)
+        context = walk(self.context)
+        while type(context) is Cell:
+            key: Cell = context
+            entry: Cell = walk(key.tail)
+            if walk(key.head) == variable.serial:
+                self.met[variable.serial] = variable
+                return entry.head
+            context = walk(entry.tail)
+        return self.store.ref_for(variable)
 
     def variable(self, ref: Ref, index: int) -> Any:
-        if ref.birth < 0:
-            return self.store.variables[ref.birth - FIRST_BIRTH]
-        return Handle(self.store, ref)
+        for known in list(self.met.values()):
+            if walk(self.meaning(known)) is ref:
+                return known
+        return self.store.variable_of(ref) if ref.birth < 0 else Handle(self.store, ref)
 
     def term(self, value: Any) -> Term:
         return Snapshot(self.store.kept, self.meaning).term(value)
 
     def reifier(self) -> Reifier:
         return Reifier(self.variable)
-
-
-def look_up(store: Store, context: Term, variable: Any) -> Term:
-    context = walk(context)
-    while type(context) is Cell:
-        key: Cell = context
-        entry: Cell = walk(key.tail)
-        if walk(key.head) == variable.serial:
-            return entry.head
-        context = walk(entry.tail)
-    return store.ref_for(variable)
 
 
 @native

@@ -59,15 +59,17 @@ class Branch:
 
 @struct
 class Scope:
-    """The branches that run one test. To the scope around it, they count as one branch."""
+    """The branches of one test or table. To the scope around it, they count as one branch."""
 
     parent: Scope | None
     otherwise: Branch | None  # runs if they all end; None once one has passed
     fence: Frame  # marks the fork that holds the rest of the test
+    owner: Any  # the feed of the table that it is part of
     live: int
     checked_at: int  # the machine's `scattered_cuts`, when it was last known not to be cut off
+    is_test: bool
     is_cut: bool
-    is_scattered: bool  # some of its branches have waited, and so left the tree of the others
+    is_scattered: bool  # its branches read a feed, and so may leave the tree to wait for it
 
 
 @native

@@ -24,8 +24,11 @@ def open_scope(machine: Machine, passed: Procedure, args: Row) -> None:
     """
     pin(machine.store)
     fence = Frame(passed, NO_ARGUMENTS, machine.frame, machine.frame)
-    scope = Scope(machine.scope, suspend(machine), fence, 1, machine.scattered_cuts, False, False)
-    machine.scope = scope
+    owner = None if machine.scope is None else machine.scope.owner
+    cuts = machine.scattered_cuts
+    machine.scope = Scope(
+        machine.scope, suspend(machine), fence, owner, 1, cuts, True, False, False
+    )
     machine.frame = Frame(passed, args, machine.frame, fence)
 
 
@@ -39,7 +42,7 @@ def cut_scope(machine: Machine) -> Branch | None:
     machine.search.strategy.cut(scope.fence)
     if scope.is_scattered and scope.live > 1:
         machine.scattered_cuts += 1
-        machine.search.drop_cut_waits()
+        machine.search.notice_cut()
     return otherwise
 
 
@@ -71,7 +74,7 @@ def end_in_scope(machine: Machine) -> bool:
 
 
 def scatter(scope: Scope | None) -> None:
-    """Notes that a branch of a scope is leaving its tree."""
+    """Notes that a branch of a scope may leave its tree."""
     while scope is not None and not scope.is_scattered:
         scope.is_scattered = True
         scope = scope.parent

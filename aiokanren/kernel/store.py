@@ -55,8 +55,10 @@ class Store:
 
     serial: int
     refs: dict[Any, Ref]  # the user's variables, by serial
+    overlay: Ref  # its watch replaces `refs` in the branches of a table
     variables: list[Variable]  # the same, by birth
     kept: list[Any]  # what the terms and code in use hold only weakly
+    kept_once: dict[int, Any]  # more of the same, by id
     lock: Any  # states share a store, and threads may share states
 
     def __init__(self) -> None:
@@ -69,6 +71,8 @@ class Store:
         self.deferred = []
         self.serial = next(STORE_SERIALS)
         self.refs = {}
+        self.overlay = Ref(None, None, FIRST_BIRTH, False)
+        self.kept_once = {}
         self.variables = []
         self.kept = []
         self.lock = RLock()
@@ -80,12 +84,19 @@ class Store:
 
     def ref_for(self, variable: Any) -> Ref:
         """The variable of this search that one of the user's stands for."""
-        ref = self.refs.get(variable.serial)
+        refs: dict[Any, Ref] = self.refs if self.overlay.watch is None else self.overlay.watch
+        ref = refs.get(variable.serial)
         if ref is None:
             ref = Ref(None, None, FIRST_BIRTH + len(self.variables), False)
-            self.refs[variable.serial] = ref
+            refs[variable.serial] = ref
             self.variables.append(variable)
         return ref
+
+    def variable_of(self, ref: Ref) -> Any:
+        return self.variables[ref.birth - FIRST_BIRTH]
+
+    def keep(self, value: Any) -> None:
+        self.kept_once[id(value)] = value
 
 
 @inline

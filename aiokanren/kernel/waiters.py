@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import islice
 from typing import Any, Final
 
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push, row_of
@@ -10,6 +11,8 @@ from aiokanren.kernel.watches import Rule, Watch, add_watch, settle
 from aiokanren.native import Row, inline, native, struct
 from aiokanren.terms.cells import Ref
 from aiokanren.terms.values import Term
+
+PROPAGATIONS_PER_STEP: Final = 200
 
 
 @native
@@ -98,10 +101,11 @@ def open_items(store: Store, since: int) -> list[Any]:
     return items
 
 
-def propagate_due(store: Store, calls: list[Waiter]) -> bool:
-    """Propagates until nothing is due or the fuel is out. The other waiters go into `calls`."""
-    while len(store.due) and store.fuel > 0:
-        batch: list[Waiter] = list(store.due)
+def propagate_due(store: Store, calls: list[Waiter], most: int) -> bool:
+    """Propagates until nothing is due, or `most` times. The other waiters go into `calls`."""
+    while len(store.due) and most > 0:
+        batch: list[Waiter] = list(islice(store.due, most))
+        most -= len(batch)
         for waiter in batch:
             del store.due[waiter]
             store.fuel -= 4
@@ -120,7 +124,7 @@ class RunWaiters(Procedure):
         store = machine.store
         store.due = dict.fromkeys(machine.args[0])
         calls = list(machine.args[1])
-        if not propagate_due(store, calls):
+        if not propagate_due(store, calls, PROPAGATIONS_PER_STEP):
             return False
         if len(store.due):
             machine.steps += 1

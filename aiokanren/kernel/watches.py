@@ -20,6 +20,10 @@ class Rule:
         """Checks what can be checked and watches for the rest. False if it cannot hold."""
         raise NotImplementedError
 
+    def identity(self) -> Any:
+        """Equal for rules that mean the same."""
+        return self
+
 
 @native
 class Sort(Rule):

@@ -40,6 +40,7 @@ class Budgets(Strategy):
         machine = self.machine
         store = machine.store
         while store.fuel > 0 and machine.steps < last_step and self.is_running:
+            steps = machine.steps
             if not step(machine):
                 self.drop_branch()
                 continue
@@ -51,7 +52,8 @@ class Budgets(Strategy):
                     self.limit = fork.limit
                     share(self, fork)
                 pop_frame(machine)
-            if machine.steps >= self.limit:
+            # A step that only prepares something may not be there next time, so it ends no turn.
+            if machine.steps >= self.limit and machine.steps != steps:
                 self.pass_on(suspend(machine))
 
     def drop_branch(self) -> None:

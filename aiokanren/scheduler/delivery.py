@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from aiokanren.constraints.residual import residual_goals
+from aiokanren.constraints.residual import residues
 from aiokanren.errors import NotGroundError
 from aiokanren.goals.answer import Constrained
 from aiokanren.goals.variables import Free
@@ -51,7 +51,7 @@ def finish_answer(machine: Machine, reifier: Reifier) -> Any:
             "Add a goal that binds it, or leave out ground=True."
         )
     machine.store.fuel = 0
-    constraints = residual_goals(machine.store, reifier)
+    constraints = [goal for each in residues(machine.store, reifier) for goal in each.goals]
     return Constrained(value, constraints) if constraints else value
 
 

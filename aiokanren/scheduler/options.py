@@ -30,6 +30,7 @@ class SearchOptions(TypedDict, total=False):
     """For type checkers. `ground` is left out, as the type of the answers depends on it."""
 
     strategy: str
+    concurrency: int
     max_steps: int | None
     timeout: float | None
     progress: Callable[[Stats], object] | None
@@ -37,6 +38,7 @@ class SearchOptions(TypedDict, total=False):
 
 class Options(NamedTuple):
     strategy: str = "auto"
+    concurrency: int = 64
     max_steps: int | None = None
     timeout: float | None = None
     ground: bool = False
@@ -63,6 +65,7 @@ _CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
         lambda value: isinstance(value, str) and value in STRATEGIES,
         f"one of {', '.join(map(repr, STRATEGIES))}",
     ),
+    "concurrency": (lambda value: is_count(value) and value > 0, "at least 1"),
     "max_steps": (lambda value: value is None or is_count(value), "None or a count"),
     "timeout": (lambda value: value is None or _is_duration(value), "None or a number of seconds"),
     "ground": (lambda value: type(value) is bool, "True or False"),

@@ -11,15 +11,20 @@ from aiokanren.errors import KanrenError, SearchLimitError
 from aiokanren.kernel.compiler import compile_goal
 from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.lowering import Dialect
-from aiokanren.kernel.machine import NO_ARGUMENTS, Frame, Machine, new_branch
+from aiokanren.kernel.machine import NO_ARGUMENTS, Frame, Machine, Procedure, new_branch
 from aiokanren.kernel.store import Change, Store, pin, restore
+from aiokanren.kernel.waiters import RUN_WAITERS, take_due
 from aiokanren.native import native
+from aiokanren.scheduler.completion import Sweeper
 from aiokanren.scheduler.options import Stats
 from aiokanren.scheduler.strategies import STRATEGIES
+from aiokanren.scheduler.tables import Tables
 from aiokanren.scheduler.tree import Strategy
+from aiokanren.scheduler.waits import Waits
 
 FUEL: Final = 1000
 REPORT_INTERVAL: Final = 0.25
+IDLE_BEFORE_SWEEP: Final = 0.02
 
 
 @native
@@ -32,14 +37,23 @@ class Search:
     version: Change  # where the last slice stopped, as others may use the store in between
     horizon: int
 
+    moment: Any  # when it began, which decides the facts that it sees
+    suppliers: dict[Any, Any]  # of the feeds that are not complete
+    waits: Any  # None until a goal awaits
+    tables: Tables | None
+    sweeper: Any
+
     found: Any  # a deque of the answers that have not been taken
     wanted: int  # a slice ends when this many have been found
     answers: int
     started: float
     next_report: float
 
-    def __init__(self, options: Any, store: Store) -> None:
+    def __init__(self, options: Any, store: Store, moment: Any) -> None:
         self.options = options
+        self.moment = moment
+        self.suppliers = {}
+        self.waits = self.tables = self.sweeper = None
         self.store = store
         self.machine = Machine(store)
         recipe = STRATEGIES[options.strategy]
@@ -52,10 +66,14 @@ class Search:
 
     def begin(self, goal: Any, namespace: Namespace, last: Frame) -> None:
         """Starts from the store's current version."""
-        procedure = compile_goal(goal, (), "the query", self.dialect, namespace)
+        procedure: Procedure = compile_goal(goal, (), "the query", self.dialect, namespace)
+        args = NO_ARGUMENTS
+        if self.store.due:
+            last = Frame(procedure, args, last, last)
+            procedure, args = RUN_WAITERS, take_due(self.store, [])
         self.version = pin(self.store)
         self.horizon = self.store.horizon
-        self.strategy.add(new_branch(self.store, procedure, NO_ARGUMENTS, last))
+        self.strategy.add(new_branch(self.store, procedure, args, last))
 
     def accept(self, answer: Any) -> None:
         self.found.append(answer)
@@ -63,8 +81,30 @@ class Search:
         if len(self.found) >= self.wanted:
             self.store.fuel = 0
 
-    def needs_slice(self) -> bool:
-        return len(self.found) < self.wanted and self.strategy.has_work()
+    def need_waits(self) -> Any:
+        if self.waits is None:
+            self.waits = Waits(self.strategy, self.suppliers, self.options.concurrency)
+        return self.waits
+
+    def need_tables(self) -> Tables:
+        if self.tables is None:
+            self.tables = Tables(self.strategy, self.suppliers)
+            self.sweeper = Sweeper(self.tables)
+        return self.tables
+
+    def notice_cut(self) -> None:
+        if self.waits is not None:
+            self.waits.cancel_pointless()
+
+    def is_awaiting(self) -> bool:
+        return self.waits is not None and bool(self.waits.awaited)
+
+    def can_advance(self) -> bool:
+        if self.waits is not None and self.waits.is_congested():
+            return False
+        if self.strategy.has_work():
+            return True
+        return self.sweeper is not None and self.sweeper.is_due_when_idle(self.is_awaiting())
 
     def advance(self, deadline: float) -> None:
         """Runs until the deadline, the wanted answers, or the end of the branches."""
@@ -88,12 +128,17 @@ class Search:
 
     def run_until(self, deadline: float) -> None:
         last_step = self.last_step()
-        while True:
+        while (
+            len(self.found) < self.wanted and self.machine.steps < last_step and self.can_advance()
+        ):
             self.store.fuel = FUEL
-            self.strategy.run(last_step)
-            if not self.needs_slice() or self.machine.steps >= last_step:
-                return
-            if perf_counter() >= deadline:
+            if self.sweeper is None:
+                self.strategy.run(last_step)
+            elif not self.sweeper.work():
+                self.strategy.run(min(last_step, self.sweeper.next_step))
+            if perf_counter() >= deadline - (
+                0 if self.waits is None else self.waits.owed_seconds()
+            ):
                 return
 
     def last_step(self) -> int:
@@ -102,11 +147,27 @@ class Search:
 
     def name_the_goal(self, error: Any) -> None:
         if self.machine.procedure is not None:
-            error.add_note(f"Raised while aiokanren ran {self.machine.procedure.name}.")
+            goal = self.machine.procedure.describe(self.machine.args)
+            error.add_note(f"Raised while aiokanren ran {goal}.")
 
     def seconds_left(self) -> float:
         timeout = self.options.timeout
         return float("inf") if timeout is None else self.started + timeout - perf_counter()
+
+    def seconds_to_idle(self) -> float:
+        """How long it may sleep, if nothing that it awaits arrives."""
+        seconds = self.seconds_left()
+        if self.options.progress is not None:
+            seconds = min(seconds, self.next_report - perf_counter())
+        if self.sweeper is not None and self.sweeper.may_find_something():
+            seconds = min(seconds, IDLE_BEFORE_SWEEP)
+        return seconds
+
+    def after_idling(self, was_undisturbed: bool) -> None:
+        if was_undisturbed and self.sweeper is not None:
+            self.sweeper.next_step = 0
+        if perf_counter() >= self.next_report:
+            self.report()
 
     def check_limits(self) -> None:
         if self.machine.steps >= self.last_step():
@@ -122,6 +183,8 @@ class Search:
         )
 
     def report(self) -> None:
+        if self.options.progress is None:
+            return
         now = perf_counter()
         self.next_report = now + REPORT_INTERVAL
         counts = (self.machine.steps, self.store.unifications, self.strategy.branches, self.answers)
@@ -129,7 +192,12 @@ class Search:
 
     def release(self, deadline: float) -> bool:
         """Frees the branches until the deadline, and tells whether all are gone."""
-        while not self.strategy.release():
+        while not self.strategy.release() or (self.tables is not None and self.tables.release()):
             if perf_counter() >= deadline:
                 return False
         return True
+
+    def abandon(self) -> None:
+        """Ends what it can without awaiting."""
+        if self.waits is not None:
+            self.waits.abandon()

@@ -35,6 +35,7 @@ class Strategy:
     roots: Any
     is_running: bool  # whether the machine holds a branch
     limit: int  # the step at which the running branch's share ends, if the policy has shares
+    turns: int  # how often it has run
     branches: int
     garbage: list[Any]  # trees that have been cut off, and are freed bit by bit
 
@@ -43,7 +44,7 @@ class Strategy:
         self.path = None
         self.roots = deque()
         self.is_running = False
-        self.limit = self.branches = 0
+        self.limit = self.turns = self.branches = 0
         self.garbage = []
 
     def add(self, branch: Branch) -> None:
@@ -64,6 +65,7 @@ class Strategy:
                 self.is_running = True
                 self.start(self.roots.popleft())
             else:
+                self.turns += 1
                 self.run_tree(last_step)
 
     def start(self, tree: Any) -> None:

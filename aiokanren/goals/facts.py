@@ -1,0 +1,97 @@
+"""Tables of rows, as relations."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.core import Atomic, Goal
+from aiokanren.goals.moments import TIMELINE
+from aiokanren.goals.storage import Storage
+from aiokanren.terms.cells import embed
+from aiokanren.terms.reify import plain
+from aiokanren.terms.snapshot import snapshot
+from aiokanren.terms.values import Term
+
+
+class Facts:
+    """A set of rows, in the order of insertion. Calling it makes a goal.
+
+    A query sees the rows that were there when it began.
+
+    >>> from aiokanren import run_sync, var
+    >>> parent = Facts([("ada", "byron")])
+    >>> parent.add("anne", "ada")
+    >>> x = var()
+    >>> run_sync(None, x, parent(x, "ada"))
+    ['anne']
+    """
+
+    def __init__(self, rows: Iterable[Sequence[Any]] = (), *, name: str = "facts") -> None:
+        self.__name__ = name
+        self._storage = Storage()
+        self._arity: int | None = None
+        for row in rows:
+            if isinstance(row, str | bytes) or not isinstance(row, Sequence):
+                raise UsageError(f"Each row must be a tuple. For one column, write ({row!r},).")
+            Facts.add(self, *row)
+
+    def add(self, *row: Any) -> None:
+        """Adds a row, unless it is there."""
+        kept: list[object] = []
+        terms = self._ground_terms(row, kept)
+        self._arity = len(terms)
+        self._storage.add(terms, kept)
+
+    def discard(self, *row: Any) -> None:
+        """Removes a row, if it is there."""
+        kept: list[object] = []
+        self._storage.discard(self._ground_terms(row, kept))
+
+    def __call__(self, *terms: Term) -> Goal:
+        self._check_arity(len(terms))
+        return FactsCall(self, terms)
+
+    def __len__(self) -> int:
+        return len(self._storage.present)
+
+    def __iter__(self) -> Iterator[tuple[Any, ...]]:
+        with TIMELINE.lock:
+            return self._rows(list(self._storage.present.values()), self._storage.kept)
+
+    def _rows(self, facts: list[Any], kept: object) -> Iterator[tuple[Any, ...]]:
+        """Holds on to `kept`, in case the rows are discarded meanwhile."""
+        for fact in facts:
+            yield tuple(map(plain, fact.terms))
+
+    def __contains__(self, row: object) -> bool:
+        kept: list[object] = []
+        is_row = isinstance(row, tuple | list) and len(row) == self._arity
+        return is_row and self._storage.has(self._ground_terms(row, kept))
+
+    def __repr__(self) -> str:
+        return f"<{self.__name__}: {len(self)} rows>"
+
+    def _ground_terms(self, row: Any, kept: list[object]) -> Sequence[Term]:
+        self._check_arity(len(row))
+        terms: Sequence[Term] = snapshot(row, kept)
+        if not all(map(embed, terms)):
+            raise UsageError(
+                f"The row {row!r} holds a variable, and facts must be ground. "
+                "For a general rule, write a @relation."
+            )
+        return terms
+
+    def _check_arity(self, count: int) -> None:
+        if self._arity is not None and count != self._arity:
+            raise UsageError(
+                f"The rows of {self.__name__} have {self._arity} columns, not {count}. "
+                "Give one argument per column, as in table(a, b) or table.add(a, b)."
+            )
+
+
+class FactsCall(Atomic):
+    __slots__ = ("facts",)
+
+    def __init__(self, facts: Facts, values: Sequence[Term]) -> None:
+        super().__init__(facts.__name__, values)
+        self.facts = facts

@@ -1,0 +1,118 @@
+"""The rows of a `Facts`, with their history and their indexes."""
+
+from __future__ import annotations
+
+from sys import maxsize
+from typing import Any, Final
+
+from aiokanren.goals.moments import TIMELINE
+from aiokanren.native import Row, blank_row, fill, native, struct
+from aiokanren.terms.copying import key_of
+
+INDEXED_AT_ONCE: Final = 1000
+
+
+@struct
+class Fact:
+    terms: Row
+    added: int
+    removed: int  # maxsize while it is there
+
+
+@native
+class Index:
+    """The facts by their values in some columns. It catches up with new facts when it is used."""
+
+    columns: Any
+    buckets: dict[Any, Any]  # a fact, or a list of several
+    covered: int
+
+    def __init__(self, columns: Any) -> None:
+        self.columns = columns
+        self.buckets = {}
+        self.covered = 0
+
+    def extend(self, facts: list[Fact]) -> None:
+        end: int = min(len(facts), self.covered + INDEXED_AT_ONCE)
+        while self.covered < end:
+            fact: Fact = facts[self.covered]
+            key = key_at(fact.terms, self.columns)
+            bucket = self.buckets.setdefault(key, fact)
+            if type(bucket) is list:
+                bucket.append(fact)
+            elif bucket is not fact:
+                self.buckets[key] = [bucket, fact]
+            self.covered += 1
+
+
+def key_at(terms: Any, columns: Any) -> Any:
+    if len(columns) == 1:
+        return key_of(terms[columns[0]])
+    key = blank_row(len(columns))
+    for place in range(len(columns)):
+        fill(key, place, key_of(terms[columns[place]]))
+    return tuple(key)
+
+
+@native
+class Storage:
+    """Lists of facts only grow, so that a query can read one while the table changes."""
+
+    facts: list[Fact]
+    present: dict[Any, Fact]
+    indexes: dict[Any, Index]
+    kept: dict[Fact, Any]
+    sweep_at: int  # how many removed facts call for forgetting some
+
+    def __init__(self) -> None:
+        self.facts = []
+        self.present = {}
+        self.indexes = {}
+        self.kept = {}
+        self.sweep_at = 0
+
+    def add(self, terms: Any, kept: list[Any]) -> None:
+        key = key_at(terms, range(len(terms)))
+        row = blank_row(len(terms))
+        for place in range(len(terms)):
+            fill(row, place, terms[place])
+        with TIMELINE.lock:
+            if key not in self.present:
+                fact = self.present[key] = Fact(row, TIMELINE.advance(), maxsize)
+                if kept:
+                    self.kept[fact] = kept
+                self.facts.append(fact)
+
+    def has(self, terms: Any) -> bool:
+        return key_at(terms, range(len(terms))) in self.present
+
+    def discard(self, terms: Any) -> None:
+        with TIMELINE.lock:
+            fact: Fact | None = self.present.pop(key_at(terms, range(len(terms))), None)
+            if fact is not None:
+                fact.removed = TIMELINE.advance()
+                removed = len(self.facts) - len(self.present)
+                if removed > len(self.present) and removed >= self.sweep_at:
+                    self.forget_before(TIMELINE.earliest_held())
+
+    def forget_before(self, time: int) -> None:
+        self.facts = [fact for fact in self.facts if fact.removed > time]
+        self.kept = {fact: kept for fact, kept in self.kept.items() if fact.removed > time}
+        self.indexes = {}
+        self.sweep_at = 2 * (len(self.facts) - len(self.present))
+
+    def candidates(self, terms: Any, columns: Any) -> Any:
+        """The fact or list of facts that agree with the terms in those columns.
+
+        None if the index has only come nearer to being ready.
+        """
+        if not columns:
+            return self.facts
+        with TIMELINE.lock:
+            index = self.indexes.get(columns)
+            if index is None:
+                index = self.indexes[columns] = Index(columns)
+            index.extend(self.facts)
+            if index.covered < len(self.facts):
+                return None
+            return index.buckets.get(key_at(terms, columns)) or []

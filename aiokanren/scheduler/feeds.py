@@ -1,0 +1,179 @@
+"""Rows that branches read one by one, while a table or an awaiting task may still add to them."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.kernel.machine import (
+    Branch,
+    Machine,
+    Procedure,
+    call,
+    fork,
+    proceed,
+    row_of,
+    suspend,
+)
+from aiokanren.kernel.scopes import scatter
+from aiokanren.kernel.store import Store, forget_wakings, new_variable, undo
+from aiokanren.kernel.unify import unify
+from aiokanren.kernel.watches import settle
+from aiokanren.native import Row, native
+from aiokanren.terms.cells import Atom, Ref
+from aiokanren.terms.copying import Copier, key_of
+from aiokanren.terms.values import Term
+
+
+@native
+class Feed:
+    """Branches hold this, so it must hold nothing that leads back to them."""
+
+    rows: list[Any]  # each a `Row` of ground terms, or an `Outcome`
+    is_complete: bool
+
+    def __init__(self) -> None:
+        self.rows = []
+        self.is_complete = False
+
+
+@native
+class Outcome:
+    """A row that is more than ground terms."""
+
+    def apply(self, machine: Machine, terms: Row) -> bool:
+        """Ends the step that reads it, as a procedure would."""
+        raise NotImplementedError
+
+
+@native
+class Supplier:
+    """What fills a feed. Only the search holds it."""
+
+    feed: Feed
+    readers: list[Branch]  # those that have read all its rows, and wait for more
+    scopes: dict[Any, None]  # of all the branches that have ever read it
+
+    def __init__(self) -> None:
+        self.feed = Feed()
+        self.readers = []
+        self.scopes = {}
+
+    def demand(self, reader: Branch) -> None:
+        self.readers.append(reader)
+
+    def wake_readers(self, strategy: Any) -> None:
+        for reader in self.readers:
+            strategy.add(reader)
+        self.readers.clear()
+
+
+@native
+class Read(Procedure):
+    """Takes a row of terms and a feed. Its position is the number of rows read."""
+
+    def step(self, machine: Machine) -> bool:
+        feed: Feed = machine.args[1]
+        place = machine.position
+        if place < len(feed.rows):
+            is_last = feed.is_complete and place + 1 == len(feed.rows)
+            return offer(machine, machine.args[0], feed.rows[place], 0 if is_last else place + 1)
+        if not feed.is_complete:
+            machine.search.suppliers[feed].demand(park(machine))
+        return False
+
+
+READ: Final = Read("a row")
+
+
+def read(machine: Machine, terms: Row, feed: Feed) -> bool:
+    if not feed.is_complete:
+        machine.search.suppliers[feed].scopes[machine.scope] = None
+        scatter(machine.scope)
+    return call(machine, READ, row_of([terms, feed]))
+
+
+def park(machine: Machine) -> Branch:
+    """Takes the branch out of its tree, whose step must then fail. Its scope still counts it."""
+    if machine.scope is not None:
+        machine.scope.live += 1
+    return suspend(machine)
+
+
+def offer(machine: Machine, terms: Row, row: Any, rest: int) -> bool:
+    """A step that unifies terms with a row. Unless `rest` is 0, the call goes on from there."""
+    store = machine.store
+    version, horizon = store.version, store.horizon
+    machine.steps += 1
+    store.fuel -= 8
+    if rest:
+        store.horizon = store.clock
+    if isinstance(row, Outcome):
+        return apply_outcome(machine, terms, row, rest, horizon)
+    if unify_rows(store, terms, row):
+        if rest:
+            fork(machine, rest, version, horizon)
+        return proceed(machine)
+    undo(store, version)
+    forget_wakings(store)
+    store.horizon = horizon
+    machine.position = rest
+    return rest != 0
+
+
+@native
+class Apply(Procedure):
+    def step(self, machine: Machine) -> bool:
+        outcome: Outcome = machine.args[1]
+        return outcome.apply(machine, machine.args[0])
+
+
+APPLY: Final = Apply("a row")
+
+
+def apply_outcome(machine: Machine, terms: Row, outcome: Outcome, rest: int, horizon: int) -> bool:
+    if rest:
+        fork(machine, rest, machine.store.version, horizon)
+    return call(machine, APPLY, row_of([terms, outcome]))
+
+
+def unify_rows(store: Store, terms: Row, row: Row) -> bool:
+    for place in range(len(row)):
+        store.unifications += 1
+        if not unify(store, terms[place], row[place]):
+            return False
+    return settle(store)
+
+
+@native
+class Renamer:
+    """The ways to replace the variables of a term that leaves its branch, or enters one."""
+
+    store: Store
+    count: int
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.count = 0
+
+    def new(self, ref: Ref) -> Term:
+        return new_variable(self.store)
+
+    def numbered(self, ref: Ref) -> Term:
+        self.count += 1
+        return Atom(self.count, None, True)
+
+
+def detached(variable: Any) -> Term:
+    """A variable that is never bound, only copied."""
+    return Ref(None, None, 0, False)
+
+
+def variant_key(store: Store, terms: Any) -> Any:
+    """Equal for terms that differ only in the names of their variables."""
+    copier = Copier(Renamer(store).numbered)
+    return tuple([key_of(copier.copy(term)) for term in terms])
+
+
+def with_new_variables(store: Store, terms: Any) -> list[Term]:
+    copier = Copier(Renamer(store).new)
+    return [copier.copy(term) for term in terms]

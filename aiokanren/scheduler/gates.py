@@ -1,0 +1,82 @@
+"""The `limit` of a source, over all the queries on one event loop."""
+
+from __future__ import annotations
+
+from contextvars import ContextVar
+from typing import Any, Protocol
+
+import anyio
+from anyio.lowlevel import RunVar
+
+
+class Holder(Protocol):
+    def hurry(self) -> None:
+        """Another call waits for the slot that this one has."""
+
+
+_gates: RunVar[dict[object, Gate]] = RunVar("aiokanren.gates")
+# The open generators that this code runs inside of, by way of their queries.
+_enclosing: ContextVar[tuple[Holder, ...]] = ContextVar("aiokanren.enclosing", default=())
+
+
+class Gate:
+    """Exists only while a generator of its source is open, or waits to be."""
+
+    def __init__(self, source: Any, gates: dict[object, Gate]) -> None:
+        self.source = source
+        self.gates = gates
+        self.holders: dict[Holder, None] = {}
+        self.queue: dict[Holder, anyio.Event] = {}
+        self.nested: dict[Holder, tuple[Holder, ...]] = {}  # those in the queue that others await
+
+    async def enter(self, holder: Holder) -> None:
+        """`leave` must follow, even if this is cancelled."""
+        enclosing = _enclosing.get()
+        _enclosing.set((*enclosing, holder))
+        if len(self.holders) < self.source._limit:
+            self.holders[holder] = None
+            return
+        if not self.queue:
+            for other in self.holders:
+                other.hurry()
+        admitted = self.queue[holder] = anyio.Event()
+        if enclosing:
+            self.nested[holder] = enclosing
+            _break_deadlock(self.gates)
+        await admitted.wait()
+
+    def leave(self, holder: Holder) -> None:
+        for place in (self.holders, self.queue, self.nested):
+            place.pop(holder, None)
+        if self.queue and len(self.holders) < self.source._limit:
+            self.admit(next(iter(self.nested or self.queue)))
+        if not self.holders:
+            del self.gates[self.source]
+        _break_deadlock(self.gates)
+
+    def admit(self, holder: Holder) -> None:
+        self.holders[holder] = None
+        self.nested.pop(holder, None)
+        self.queue.pop(holder).set()
+
+
+def gate_of(source: Any) -> Gate:
+    gates = _gates.get(None)
+    if gates is None:
+        _gates.set(gates := {})
+    if source not in gates:
+        gates[source] = Gate(source, gates)
+    return gates[source]
+
+
+def _break_deadlock(gates: dict[object, Gate]) -> None:
+    """Where every open generator awaits a query that needs such a slot, one call borrows a slot."""
+    stuck = [gate for gate in gates.values() if gate.nested]
+    while stuck:
+        blocked = {each for gate in stuck for outer in gate.nested.values() for each in outer}
+        still = [gate for gate in stuck if blocked.issuperset(gate.holders)]
+        if len(still) == len(stuck):
+            gate = stuck[0]
+            gate.admit(max(gate.nested, key=lambda holder: len(gate.nested[holder])))
+            return
+        stuck = still

@@ -1,0 +1,76 @@
+"""A call of `Facts`."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+from weakref import ref as weak_reference
+
+from aiokanren.goals.storage import Fact, Storage
+from aiokanren.kernel.lowering import Lowering
+from aiokanren.kernel.machine import Machine, Procedure, row_of
+from aiokanren.native import native
+from aiokanren.scheduler.feeds import offer
+from aiokanren.terms.cells import Cell, Ref
+from aiokanren.terms.copying import resolved
+
+
+@native
+class LookUp(Procedure):
+    """Past its first step, it takes the terms and the candidates, and its position is in those."""
+
+    facts: Any  # a weak reference
+
+    def __init__(self, facts: Any) -> None:
+        Procedure.__init__(self, facts.__name__)
+        self.facts = weak_reference(facts)
+
+    def step(self, machine: Machine) -> bool:
+        facts = self.facts()
+        storage: Storage = facts._storage
+        time: int = machine.search.moment.time
+        place = machine.position
+        if place == 0:
+            if facts._arity != len(machine.args):
+                facts._check_arity(len(machine.args))
+            found = find_candidates(storage, machine.args)
+            if found is None:
+                machine.store.fuel = 0
+                return True
+            machine.args = row_of([machine.args, [found] if type(found) is Fact else found])
+        candidates: list[Fact] = machine.args[1]
+        place = next_visible(candidates, place, time)
+        if place == NO_MORE:
+            return False
+        if storage.kept and candidates[place] in storage.kept:
+            machine.store.keep(storage.kept[candidates[place]])
+        rest = next_visible(candidates, place + 1, time)
+        return offer(machine, machine.args[0], candidates[place].terms, max(rest, 0))
+
+
+NO_MORE: Final = -1
+
+
+def find_candidates(storage: Storage, args: Any) -> Any:
+    terms = [resolved(term) for term in args]
+    columns = []
+    for place in range(len(terms)):
+        term = terms[place]
+        if type(term) is not Ref and (type(term) is not Cell or term.ground):
+            columns.append(place)
+    return storage.candidates(terms, tuple(columns))
+
+
+def next_visible(candidates: list[Fact], place: int, time: int) -> int:
+    while place < len(candidates):
+        fact: Fact = candidates[place]
+        if fact.added > time:
+            break
+        if fact.removed > time:
+            return place
+        place += 1
+    return NO_MORE
+
+
+def lower_facts(lowering: Lowering, goal: Any, items: list[Any]) -> None:
+    lowering.borrowed.append(goal.facts)
+    lowering.invoke(LookUp(goal.facts), goal.terms, items)

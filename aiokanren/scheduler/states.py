@@ -1,0 +1,145 @@
+"""States, and the goals that users write as functions of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+from weakref import ref as weak_reference
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.core import StateGoal
+from aiokanren.kernel.handles import Namespace
+from aiokanren.kernel.lowering import Lowering
+from aiokanren.kernel.machine import Machine, Procedure, proceed
+from aiokanren.kernel.store import EMPTY, Change, Store, pin, visit
+from aiokanren.kernel.unify import unify
+from aiokanren.kernel.waiters import Waiter, propagate_due
+from aiokanren.kernel.watches import settle
+from aiokanren.scheduler.feeds import Outcome, read
+from aiokanren.scheduler.pulling import Pull
+from aiokanren.terms.cells import NIL
+from aiokanren.terms.values import Term
+
+_MOST_PROPAGATIONS = 2000  # in `unify`, which cannot pause; the rest is left due
+
+
+class Origin(NamedTuple):
+    """The query that a state came from, whose ways the goals called on it keep."""
+
+    options: Any
+    moment: Any
+
+
+class State:
+    """Bindings and constraints that never change. `State()` has none.
+
+    >>> from aiokanren import variables
+    >>> x, y = variables(2)
+    >>> State().unify([x, 2], [1, y]).resolve((x, y))
+    (1, 2)
+    """
+
+    __slots__ = ("__weakref__", "_due", "_namespace", "_origin", "_version")
+
+    def __init__(self) -> None:
+        # With no store of its own, an empty state gathers nothing however often it is used.
+        self._namespace: Namespace | None = None
+        self._version: Change = EMPTY
+        self._due: list[Waiter] = []  # goals that have been woken, and run when a search has it
+        self._origin: Origin | None = None
+
+    def unify(self, a: Term, b: Term) -> State | None:
+        """The state in which the two terms are equal too, or None if they cannot be."""
+        with self._visited() as namespace:
+            store = namespace.store
+            calls: list[Waiter] = []
+            holds = unify(store, namespace.term(a), namespace.term(b)) and settle(store)
+            if not (holds and propagate_due(store, calls, _MOST_PROPAGATIONS)):
+                return None
+            store.due.update(dict.fromkeys(calls))
+            return current_state(namespace, self._origin)
+
+    def resolve(self, term: Term) -> Any:
+        """The term, with each bound variable replaced by its value."""
+        with self._visited() as namespace:
+            return namespace.reifier().value(namespace.term(term))
+
+    @contextmanager
+    def _visited(self) -> Iterator[Namespace]:
+        namespace = self._namespace or Namespace(Store(), NIL)
+        store = namespace.store
+        with store.lock:
+            visit(store, self._version)
+            store.due.update(dict.fromkeys(self._due))
+            try:
+                yield namespace
+            finally:
+                store.due.clear()
+
+
+def current_state(namespace: Namespace, origin: Origin | None) -> State:
+    state = State()
+    state._namespace = namespace
+    state._version = pin(namespace.store)
+    state._due = list(namespace.store.due)
+    state._origin = origin
+    return state
+
+
+class _Adopt(Outcome):
+    def __init__(self, state: State) -> None:
+        self.version = state._version
+        self.due = state._due
+
+    def apply(self, machine: Machine, terms: Any) -> bool:
+        visit(machine.store, self.version)
+        machine.store.due.update(dict.fromkeys(self.due))
+        return proceed(machine)
+
+
+class _PullStates(Pull):
+    def __init__(self, machine: Machine, goal: StateGoal) -> None:
+        origin = Origin(machine.search.options, machine.search.moment)
+        state = current_state(Namespace(machine.store, machine.args[0]), origin)
+        super().__init__(machine.search.need_waits(), lambda: goal.open(state))
+        self.goal = goal
+        self.given = state
+
+    def describe(self) -> str:
+        return repr(self.goal)
+
+    def convert(self, value: Any) -> Outcome:
+        if not isinstance(value, State) or not _extends(value, self.given):
+            raise UsageError(
+                f"{self.goal!r} yielded {value!r}, and must yield states made from the one it was "
+                "given. Write `if (unified := state.unify(a, b)) is not None: yield unified`."
+            )
+        return _Adopt(value)
+
+
+def _extends(state: State, earlier: State) -> bool:
+    version = state._version
+    while version.depth > earlier._version.depth:
+        version = version.parent
+    return version is earlier._version and state._namespace is earlier._namespace
+
+
+class _CallStateGoal(Procedure):
+    """Takes the context of the body that the goal is part of."""
+
+    def __init__(self, goal: StateGoal) -> None:
+        super().__init__(goal.name)
+        self.goal = weak_reference(goal)
+
+    def step(self, machine: Machine) -> bool:
+        goal = self.goal()
+        assert goal is not None
+        machine.steps += 1
+        machine.store.fuel = 0
+        return read(machine, machine.args, _PullStates(machine, goal).feed)
+
+
+def lower_state_goal(lowering: Lowering, goal: StateGoal, items: list[Any]) -> None:
+    lowering.borrowed.append(goal)
+    lowering.invoke(_CallStateGoal(goal), [lowering.visible_variables()], items)

@@ -1,0 +1,262 @@
+"""Tabled relations. Each distinct call is solved once, by branches of its own, into a feed."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.constraints.network import plain_watches
+from aiokanren.constraints.residual import residues
+from aiokanren.constraints.solver import concluding
+from aiokanren.kernel.compiler import call_terms, procedure_for
+from aiokanren.kernel.lowering import Lowering
+from aiokanren.kernel.machine import (
+    Branch,
+    Frame,
+    Machine,
+    Procedure,
+    Scope,
+    last_frame,
+    new_branch,
+    proceed,
+    row_of,
+)
+from aiokanren.kernel.store import Change, Store, pin, restore, set_watch
+from aiokanren.kernel.unify import unbound_in
+from aiokanren.kernel.watches import settle
+from aiokanren.native import Row, native
+from aiokanren.scheduler.delivery import name_free
+from aiokanren.scheduler.feeds import (
+    Feed,
+    Outcome,
+    Supplier,
+    detached,
+    read,
+    unify_rows,
+    variant_key,
+    with_new_variables,
+)
+from aiokanren.scheduler.tree import Strategy
+from aiokanren.terms.cells import Cell, Ref, list_of
+from aiokanren.terms.copying import Copier, key_of, resolved
+from aiokanren.terms.reify import Reifier
+
+RELEASED_AT_ONCE: Final = 64
+
+
+@native
+class Table(Supplier):
+    """A call that is still being solved."""
+
+    tables: Tables
+    key: Any
+    name: str
+    scope: Scope  # of the branches that solve it
+    base: Change  # where they start
+    captured: dict[Any, Ref]  # their own copies of the user's variables
+    seen: set[Any]
+
+    def demand(self, reader: Branch) -> None:
+        self.readers.append(reader)
+        if reader.scope is not None and reader.scope.is_test:
+            self.tables.is_tested = True
+
+
+@native
+class Tables:
+    """The tables of one search."""
+
+    strategy: Strategy
+    suppliers: dict[Feed, Any]
+    feeds: dict[Any, Feed]  # by call
+    open: dict[Feed, Table]
+    is_tested: bool  # whether a test waits to hear that a table has no more answers
+
+    def __init__(self, strategy: Strategy, suppliers: dict[Feed, Any]) -> None:
+        self.strategy = strategy
+        self.suppliers = suppliers
+        self.feeds = {}
+        self.open = {}
+        self.is_tested = False
+
+    def begin(self, machine: Machine, key: Any, procedure: Procedure) -> Feed:
+        """The branches share nothing with the caller, but start near it, to switch cheaply."""
+        store = machine.store
+        terms = row_of(with_new_variables(store, machine.args))
+        table = self.new_table(key, procedure.name)
+        caller = None if machine.scope is None else self.open.get(machine.scope.owner)
+        version = pin(store)
+        table.base = version if caller is None else caller.base
+        restore(store, table.base)
+        set_watch(store, store.agenda, None)
+        set_watch(store, store.overlay, table.captured)
+        last: Frame = concluding(last_frame(RECORD, [terms, table.feed]), -1)
+        branch: Branch = new_branch(store, procedure, terms, last)
+        ending: Branch = new_branch(store, COMPLETE, row_of([table.feed]), last)
+        branch.scope = table.scope = Scope(None, ending, last, table.feed, 1, 0, False, False, True)
+        restore(store, version)
+        self.strategy.add(branch)
+        return table.feed
+
+    def new_table(self, key: Any, name: str) -> Table:
+        table = Table()
+        table.tables = self
+        table.key = key
+        table.name = name
+        table.captured = {}
+        table.seen = set()
+        self.feeds[key] = table.feed
+        self.open[table.feed] = self.suppliers[table.feed] = table
+        return table
+
+    def complete(self, table: Table) -> None:
+        table.feed.is_complete = True
+        table.wake_readers(self.strategy)
+        self.close(table)
+
+    def abandon(self, table: Table) -> None:
+        """For a table that no branch reads any more. It starts afresh if it is called again."""
+        table.scope.is_cut = True
+        self.strategy.machine.scattered_cuts += 1
+        del self.feeds[table.key]
+        self.close(table)
+
+    def close(self, table: Table) -> None:
+        del self.open[table.feed], self.suppliers[table.feed]
+
+    def release(self) -> bool:
+        """Frees some tables and answers, and tells whether there were any."""
+        had_any = bool(self.feeds)
+        for _ in range(RELEASED_AT_ONCE):
+            if not self.feeds:
+                break
+            key, feed = self.feeds.popitem()
+            if feed in self.open:
+                self.strategy.garbage += self.open[feed].readers
+                self.close(self.open[feed])
+            if len(feed.rows) > RELEASED_AT_ONCE:
+                del feed.rows[-RELEASED_AT_ONCE:]
+                self.feeds[key] = feed
+        return had_any
+
+
+@native
+class CallTable(Procedure):
+    body: Procedure
+
+    def __init__(self, body: Procedure) -> None:
+        Procedure.__init__(self, body.name)
+        self.is_relation = True
+        self.body = body
+
+    def step(self, machine: Machine) -> bool:
+        tables: Tables = machine.search.need_tables()
+        machine.steps += 1
+        machine.store.fuel -= 20
+        key = (self.body, variant_key(machine.store, machine.args))
+        feed = tables.feeds.get(key)
+        if feed is None:
+            feed = tables.begin(machine, key, self.body)
+        return read(machine, machine.args, feed)
+
+
+@native
+class Record(Procedure):
+    """The last call of a table's branches. It takes the call's terms and the feed."""
+
+    def step(self, machine: Machine) -> bool:
+        tables: Tables = machine.search.tables
+        table: Table = tables.open[machine.args[1]]
+        store = machine.store
+        store.fuel -= 10
+        terms = [resolved(term) for term in machine.args[0]]
+        if table.captured or not are_ground(terms):
+            row: Any = GeneralAnswer(store, terms, table.captured)
+            key = row.key
+        else:
+            row = row_of(terms)
+            key = tuple([key_of(term) for term in terms])
+        if key not in table.seen:
+            table.seen.add(key)
+            table.feed.rows.append(row)
+            table.wake_readers(tables.strategy)
+        return False
+
+
+def are_ground(terms: list[Any]) -> bool:
+    for term in terms:
+        if type(term) is Ref or (type(term) is Cell and not term.ground):
+            return False
+    return True
+
+
+@native
+class Complete(Procedure):
+    """Runs when all the branches of a table have ended."""
+
+    def step(self, machine: Machine) -> bool:
+        tables: Tables = machine.search.tables
+        if machine.args[0] in tables.open:
+            tables.complete(tables.open[machine.args[0]])
+        return False
+
+
+RECORD: Final = Record("a tabled answer")
+COMPLETE: Final = Complete("a table")
+
+
+@native
+class GeneralAnswer(Outcome):
+    """An answer with variables or constraints, or one that says something of captured variables."""
+
+    variables: list[Any]  # the captured ones
+    rules: list[Any]
+    terms: list[Any]  # the call's, then those variables' values, then two for each rule
+    key: Any
+
+    def __init__(self, store: Store, terms: list[Any], captured: dict[Any, Ref]) -> None:
+        refs = affected(store, terms, list(captured.values()))
+        self.variables = [store.variable_of(ref) for ref in refs]
+        terms = terms + refs
+        reifier = Reifier(name_free)
+        for ref in unbound_in(store, list_of(terms), 2**30):
+            reifier.value(ref)
+        left_over = residues(store, reifier)
+        self.rules = [each.rule for each in left_over]
+        terms += [side for each in left_over for side in (each.left, each.right)]
+        copier = Copier(detached)
+        self.terms = [copier.copy(term) for term in terms]
+        self.key = variant_key(store, self.terms) + tuple(self.variables)
+        self.key += tuple([rule.identity() for rule in self.rules])
+
+    def apply(self, machine: Machine, terms: Row) -> bool:
+        store = machine.store
+        copies = with_new_variables(store, self.terms)
+        own = [*terms, *[store.ref_for(variable) for variable in self.variables]]
+        if not unify_rows(store, row_of(own), row_of(copies[: len(own)])):
+            return False
+        for number, rule in enumerate(self.rules):
+            place: int = len(own) + 2 * number
+            if not (rule.post(store, copies[place], copies[place + 1]) and settle(store)):
+                return False
+        return proceed(machine)
+
+
+def affected(store: Store, terms: list[Any], refs: list[Any]) -> list[Any]:
+    """The variables that the answer binds, constrains or mentions."""
+    if not refs:
+        return refs
+    touched = [ref for ref in refs if ref.value is not None or ref.watch is not None]
+    watched = [
+        side for ref in [*unbound_in(store, list_of(terms + touched), 2**30)] for side in sides(ref)
+    ]
+    mentioned = set(unbound_in(store, list_of(terms + touched + watched), 2**30))
+    return [ref for ref in refs if ref in mentioned or ref.value is not None]
+
+
+def sides(ref: Ref) -> list[Any]:
+    return [side for watch in plain_watches(ref) for side in (watch.left, watch.right)]
+
+
+def lower_tabled(lowering: Lowering, call: Any, items: list[Any]) -> None:
+    body = procedure_for(call.definition, lowering.dialect)
+    lowering.invoke(CallTable(body), call_terms(lowering, call), items)
