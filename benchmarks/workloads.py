@@ -43,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parse(arguments, list(workloads))
     own, peers = PythonEngine("own", [options.strategy]), _peers(options)
     caps = Caps(options.seconds, options.megabytes)
-    print(f"{_describe_setup()}, strategy {options.strategy}\n")
+    print(f"{describe_setup()}, strategy {options.strategy}\n")
     comparison = Comparison(options.names, list(peers), caps.cpu_seconds)
     comparison.print_head()
     all_well = True
@@ -99,7 +99,7 @@ def _peers(options: argparse.Namespace) -> dict[str, Engine]:
     return peers
 
 
-def _describe_setup() -> str:
+def describe_setup() -> str:
     # Asked of a child: this process stays small, since a child's peak memory starts from it.
     question = "import aiokanren; print('compiled' if aiokanren.COMPILED else 'uncompiled')"
     kernel = subprocess.check_output([sys.executable, "-c", question], text=True).strip()
