@@ -24,10 +24,13 @@ class Translation:
         self.module = module
         self.modules = modules
         self.classes = dict(module.classes)
+        self.imported_functions: dict[str, str] = {}
         for node in imports(module):
             if source := modules.get(node.module or ""):
                 names = (alias.name for alias in node.names if alias.name in source.classes)
                 self.classes.update({name: source.classes[name] for name in names})
+                names = (alias.name for alias in node.names if alias.name in source.functions)
+                self.imported_functions.update(dict.fromkeys(names, node.module or ""))
         self.structs = {name for name, node in self.classes.items() if marked(node, "struct")}
         self.own_structs = [name for name in module.classes if name in self.structs]
         self.lines = module.text.splitlines()
@@ -74,8 +77,11 @@ class Translation:
     def _edit_expressions(self) -> None:
         """Gives annotated locals their C types, and structs their fast constructors."""
         edits: list[tuple[ast.expr, str]] = []
+        called = {node.func for node in ast.walk(self.module.tree) if isinstance(node, ast.Call)}
         for node in ast.walk(self.module.tree):
             match node:
+                case ast.Name(id=name) if name in self.imported_functions and node not in called:
+                    edits.append((node, f"{name}_as_object"))
                 case ast.Call(func=ast.Name(id=name)) if name in self.structs:
                     edits.append((node.func, f"new_{name}"))
                 case ast.AnnAssign(value=ast.expr()):
@@ -91,8 +97,12 @@ class Translation:
         match node:
             case ast.ImportFrom(module=str(source)) if source != "__future__":
                 names = [each for each in node.names if not self._c_names(source, each.name)]
-                plain = f"from {source} import {', '.join(map(ast.unparse, names))}"
-                _replace(lines, node, plain if names else "")
+                plain = [ast.unparse(each) for each in names] + [
+                    f"{name} as {name}_as_object"
+                    for name, home in self.imported_functions.items()
+                    if home == source
+                ]
+                _replace(lines, node, f"from {source} import {', '.join(plain)}" if plain else "")
             case ast.ImportFrom():
                 _replace(lines, node, "cimport cython")
             case ast.ClassDef() if node.name in self.module.classes:

@@ -60,7 +60,7 @@ def conclude(machine: Machine, since: Any) -> Task:
 
 def refuse_waiting_goals(store: Store, since: int) -> None:
     for item in open_items(store, since):
-        if type(item) is WaitingCall and item.began_at() > since:
+        if type(item) is WaitingCall and item.began_at > since:
             raise InstantiationError(
                 f"{item.describe()} waits for a value that nothing gives it. "
                 "Add a goal that binds its variables."

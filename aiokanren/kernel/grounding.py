@@ -16,9 +16,6 @@ from aiokanren.terms.cells import Cell, Ref, list_of, walk
 class WaitingCall(Waiter):
     """Its args are those of `Retry`."""
 
-    def began_at(self) -> int:
-        return self.args[3]  # type: ignore[no-any-return]
-
     def describe(self) -> str:
         return self.args[1].describe(self.args[2])  # type: ignore[no-any-return]
 
@@ -62,6 +59,7 @@ def call_or_wait(
     if not unbound:
         return call(machine, target, args)
     waiter = WaitingCall(RETRY, row_of([unbound, target, args, began_at]))
+    waiter.began_at = began_at
     watch_for(store, unbound[-1], waiter)
     add_to_agenda(store, waiter)
     return proceed(machine)

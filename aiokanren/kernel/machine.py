@@ -24,7 +24,7 @@ class Procedure:
         self.is_relation = False
 
     def describe(self, args: Row) -> str:
-        return f"{self.name}({show(args)})"
+        return f"{self.name}({show(args)})" if self.is_relation else self.name
 
     def step(self, machine: Machine) -> bool:
         """Does a bounded piece of work for the running branch. False ends the branch.

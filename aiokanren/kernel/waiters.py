@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import islice
+from operator import attrgetter
 from typing import Any, Final
 
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push, row_of
@@ -21,9 +22,11 @@ class Waiter:
 
     args: Row
     procedure: Procedure | None  # called with the args when due; if None, `propagate` is
+    began_at: int  # waiters that are due together are called oldest first
     status: Ref  # has a watch in the versions in which this has retired
 
     def __init__(self, procedure: Procedure | None, args: Row) -> None:
+        self.began_at = 0
         self.procedure = procedure
         self.args = args
         self.status = Ref(None, None, 0, False)
@@ -129,7 +132,7 @@ class RunWaiters(Procedure):
         if len(store.due):
             machine.steps += 1
             return call(machine, self, take_due(store, calls))
-        for waiter in reversed(calls):
+        for waiter in sorted(calls, key=attrgetter("began_at"), reverse=True):
             if is_waiting(waiter):
                 retire(store, waiter)
                 push(machine, waiter.procedure, waiter.args)

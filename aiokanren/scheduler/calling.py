@@ -67,11 +67,13 @@ class Await(Job):
         return self.procedure.describe(self.args)  # type: ignore[no-any-return]
 
     async def work(self) -> None:
-        async with self.waits.slots:
-            awaitable, self.awaitable = self.awaitable, None
-            with self.home or nullcontext():
-                result = await awaitable
+        with self.home or nullcontext():
+            result = await self.in_slot(self.take_awaitable)
         self.feed.rows.append(Result(self.procedure, result, self.home))
+
+    def take_awaitable(self) -> Any:
+        awaitable, self.awaitable = self.awaitable, None
+        return awaitable
 
     def forget(self) -> None:
         if iscoroutine(self.awaitable):

@@ -25,6 +25,8 @@ async def drive(search: Search, in_block: bool = True) -> None:
         if search.can_advance():
             if pacer.is_spent():
                 await pacer.next_slice()
+            if waits is not None:
+                waits.raise_error()
             search.advance(pacer.deadline)
         elif waits is not None and waits.awaited:
             await _idle(search, waits)

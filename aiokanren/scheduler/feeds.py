@@ -69,20 +69,36 @@ class Supplier:
 
 @native
 class Read(Procedure):
-    """Takes a row of terms and a feed. Its position is the number of rows read."""
+    """Takes a row of terms and a feed. Its position is twice the number of rows read.
+
+    A feed may be endless, so each row is like a relation's call: an odd position comes between,
+    at which the named strategies suspend.
+    """
+
+    def __init__(self) -> None:
+        Procedure.__init__(self, "a row")
+        self.is_relation = True
+
+    def describe(self, args: Row) -> str:
+        return self.name
 
     def step(self, machine: Machine) -> bool:
+        if machine.position & 1:
+            machine.position += 1
+            return True
         feed: Feed = machine.args[1]
-        place = machine.position
+        place = machine.position >> 1
         if place < len(feed.rows):
             is_last = feed.is_complete and place + 1 == len(feed.rows)
-            return offer(machine, machine.args[0], feed.rows[place], 0 if is_last else place + 1)
+            return offer(
+                machine, machine.args[0], feed.rows[place], 0 if is_last else 2 * place + 1
+            )
         if not feed.is_complete:
             machine.search.suppliers[feed].demand(park(machine))
         return False
 
 
-READ: Final = Read("a row")
+READ: Final = Read()
 
 
 def read(machine: Machine, terms: Row, feed: Feed) -> bool:

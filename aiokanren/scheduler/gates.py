@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextvars import ContextVar
 from typing import Any, Protocol
 
 import anyio
@@ -15,8 +14,6 @@ class Holder(Protocol):
 
 
 _gates: RunVar[dict[object, Gate]] = RunVar("aiokanren.gates")
-# The open generators that this code runs inside of, by way of their queries.
-_enclosing: ContextVar[tuple[Holder, ...]] = ContextVar("aiokanren.enclosing", default=())
 
 
 class Gate:
@@ -27,21 +24,19 @@ class Gate:
         self.gates = gates
         self.holders: dict[Holder, None] = {}
         self.queue: dict[Holder, anyio.Event] = {}
-        self.nested: dict[Holder, tuple[Holder, ...]] = {}  # those in the queue that others await
+        self.nested: dict[Holder, tuple[object, ...]] = {}  # those in the queue that others await
 
-    async def enter(self, holder: Holder) -> None:
+    async def enter(self, holder: Holder, enclosing: tuple[object, ...]) -> None:
         """`leave` must follow, even if this is cancelled."""
-        enclosing = _enclosing.get()
-        _enclosing.set((*enclosing, holder))
         if len(self.holders) < self.source._limit:
             self.holders[holder] = None
             return
-        if not self.queue:
-            for other in self.holders:
-                other.hurry()
         admitted = self.queue[holder] = anyio.Event()
         if enclosing:
             self.nested[holder] = enclosing
+        if enclosing or len(self.queue) == 1:
+            for other in self.holders:
+                other.hurry()
             _break_deadlock(self.gates)
         await admitted.wait()
 

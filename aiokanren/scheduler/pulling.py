@@ -74,8 +74,7 @@ class Pull(Job):
                 self._demanded = anyio.Event()
                 await self._demanded.wait()
                 continue
-            async with self.waits.slots:
-                value = await anext(self._generator, _END)
+            value = await self.in_slot(lambda: anext(self._generator, _END))
             if value is _END or self.is_cancelled:
                 return
             self.feed.rows.append(self.convert(value))
@@ -112,7 +111,13 @@ class _Fetch(Pull):
     def hurry(self) -> None:
         if self.is_pointless():
             self.cancel()
+        if not self.needs_slot():
+            self.waits.slots.admit(self)
         super().hurry()
+
+    def needs_slot(self) -> bool:
+        """A job whose inner query waits for this one to end may hold the only slot."""
+        return self.gate is None or not self.gate.nested or self not in self.gate.holders
 
     def forget(self) -> None:
         if self.waits.fetched.get(self.key) is self.feed and not self.feed.is_complete:
@@ -121,7 +126,7 @@ class _Fetch(Pull):
     async def work(self) -> None:
         if self.source._limit is not None:
             self.gate = gate_of(self.source)
-            await self.gate.enter(self)
+            await self.gate.enter(self, self.enclosing)
         await super().work()
 
     async def clean_up(self) -> None:
@@ -161,6 +166,9 @@ class _CallSource(Procedure):
     def __init__(self, source: Source) -> None:
         super().__init__(source.__name__)
         self.source = weak_reference(source)
+
+    def describe(self, args: Any) -> str:
+        return f"{self.name}({show(args)})"
 
     def step(self, machine: Machine) -> bool:
         source, fetched = self.source(), machine.search.need_waits().fetched

@@ -27,6 +27,8 @@ UNFAIR: Final = 0
 FAIR: Final = 1
 HALFWAY: Final = 2
 
+TURN: Final = 500  # steps for one tree, while tables or arrivals have trees of their own
+
 
 @native
 class Streams(Strategy):
@@ -39,6 +41,10 @@ class Streams(Strategy):
         self.conjunction = conjunction
 
     def start(self, tree: Any) -> None:
+        self.limit = self.machine.steps + TURN
+        self.descend(tree)
+
+    def descend(self, tree: Any) -> None:
         while self.is_running:
             if type(tree) is Fork:
                 tree = enter_fork(self, tree)
@@ -53,7 +59,7 @@ class Streams(Strategy):
         while machine.store.fuel > 0 and machine.steps < last_step and self.is_running:
             if not step(machine):
                 self.branches -= 1
-                self.start(None)
+                self.descend(None)
                 continue
             if machine.alternative is not None:
                 take_alternative(self).phase = self.disjunction
@@ -61,9 +67,12 @@ class Streams(Strategy):
                 if is_answer(self):
                     promote(self).phase = self.conjunction
                 pop_frame(machine)
-            suspends = machine.procedure.is_relation  # type: ignore[union-attr]
-            if suspends and (self.path is not None or self.roots):
-                self.start(self.after_suspension(suspend(machine)))
+            if self.path is not None and machine.procedure.is_relation:  # type: ignore[union-attr]
+                self.descend(self.after_suspension(suspend(machine)))
+            if machine.steps >= self.limit:
+                self.limit = machine.steps + TURN
+                if self.roots:
+                    self.end_turn()
 
     def after_end(self) -> Any:
         """The subtree to run once the one at the end of the path has ended."""
@@ -86,6 +95,4 @@ class Streams(Strategy):
                 fork.phase = FAIR
             fork.near = far
             tree = leave_fork(self)
-        if self.roots:
-            self.put_back(tree)
         return tree

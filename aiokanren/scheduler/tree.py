@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from typing import Any, Final
 
-from aiokanren.kernel.machine import Branch, Frame, Machine
+from aiokanren.kernel.machine import Branch, Frame, Machine, suspend
 from aiokanren.native import Small, inline, native, struct
 
 FREED_AT_ONCE: Final = 512
@@ -77,6 +77,14 @@ class Strategy:
     def put_back(self, tree: Any) -> None:
         self.roots.append(tree)
         self.is_running = False
+
+    def end_turn(self) -> None:
+        """Puts the tree back as it is, so that it goes on with the same branch."""
+        tree: Any = suspend(self.machine)
+        while self.path is not None:
+            self.path.near = tree
+            tree = leave_fork(self)
+        self.put_back(tree)
 
     def cut(self, fence: Frame) -> None:
         """Drops the rest of the test that the running branch has just passed."""

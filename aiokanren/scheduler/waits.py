@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Awaitable, Callable
+from contextvars import ContextVar
 from typing import Any
 
 import anyio
@@ -11,17 +13,21 @@ from aiokanren.kernel.machine import Branch
 from aiokanren.kernel.scopes import is_cut_off
 from aiokanren.scheduler.feeds import Feed, Supplier
 from aiokanren.scheduler.pacing import current_pacer
+from aiokanren.scheduler.slots import Slots
 from aiokanren.scheduler.spawning import Spawner
 from aiokanren.scheduler.tree import Strategy
 
 _MOST_QUEUED = 1024  # past this, the search pauses until some have had their turn
 _TASK_SECONDS = 0.00005  # what starting or cancelling a task will cost the loop's next turn
 
+_enclosing: ContextVar[tuple[Job, ...]] = ContextVar("aiokanren.enclosing", default=())
+
 
 class Job(Supplier):
     def __init__(self, waits: Waits) -> None:
         super().__init__()
         self.waits = waits
+        self.enclosing = _enclosing.get()  # the jobs whose inner queries this one is part of
         self.is_cancelled = False
         self._cancellation: Any = None
         waits.suppliers[self.feed] = self
@@ -39,6 +45,17 @@ class Job(Supplier):
 
     def forget(self) -> None:
         """Follows a cancellation, also one that comes before the job has started."""
+
+    def needs_slot(self) -> bool:
+        return True
+
+    async def in_slot(self, begin: Callable[[], Awaitable[Any]]) -> Any:
+        try:
+            if self.needs_slot():
+                await self.waits.slots.acquire(self)
+            return None if self.is_cancelled else await begin()
+        finally:
+            self.waits.slots.release(self)
 
     def demand(self, reader: Branch) -> None:
         self.readers.append(reader)
@@ -68,6 +85,7 @@ class Job(Supplier):
         spawner.spawn(self._run)
 
     async def _run(self) -> None:
+        _enclosing.set((*self.enclosing, self))
         try:
             try:
                 with self._cancellation:
@@ -92,7 +110,7 @@ class Waits:
         self.strategy = strategy
         self.suppliers = suppliers
         self.concurrency = concurrency
-        self.slots = anyio.Semaphore(concurrency, fast_acquire=True)
+        self.slots = Slots(concurrency)
         self.fetched: dict[Any, Feed] = {}  # by source and call
         self.unstarted: list[Job] = []
         self.running: dict[Job, None] = {}
