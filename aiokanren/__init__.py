@@ -11,6 +11,7 @@ from aiokanren.errors import (
     UsageError,
 )
 from aiokanren.goals.answer import Constrained
+from aiokanren.goals.choice import conda, condu, onceo
 from aiokanren.goals.constraints import absento, neq, numbero, symbolo, typeo
 from aiokanren.goals.core import Goal, conde, conj, disj, eq, fail, succeed
 from aiokanren.goals.facts import Facts
@@ -42,7 +43,9 @@ __all__ = [
     "absento",
     "answers",
     "compute",
+    "conda",
     "conde",
+    "condu",
     "conj",
     "cons",
     "disj",
@@ -52,6 +55,7 @@ __all__ = [
     "goal",
     "neq",
     "numbero",
+    "onceo",
     "project",
     "register_term",
     "relation",

@@ -60,6 +60,9 @@ class Goal(NotATerm):
     def _describe(self, depth: int) -> str:
         raise NotImplementedError
 
+    def _parts(self) -> Sequence[Goal]:
+        return ()
+
     def why_not_a_term(self) -> str:
         return (
             f"The goal {self!r} is used as a term. A goal has no value: give it a variable for "
@@ -159,6 +162,9 @@ class Junction(Goal):
             link = link._start
         return backwards[::-1]
 
+    def _parts(self) -> Sequence[Goal]:
+        return self.goals
+
     def _describe(self, depth: int) -> str:
         goals = self.goals
         if len(goals) < 2:
@@ -187,6 +193,9 @@ class Fresh(Goal):
     def __init__(self, variables: tuple[Variable, ...], body: Goal) -> None:
         self.variables = variables
         self.body = body
+
+    def _parts(self) -> Sequence[Goal]:
+        return [self.body]
 
     def _describe(self, depth: int) -> str:
         return f"fresh(lambda {show(self.variables)}: {describe_all([self.body], depth)})"

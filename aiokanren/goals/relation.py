@@ -46,13 +46,26 @@ class Definition:
         self.is_nested = relation._home is not None or not all(map(_is_closed, settings.values()))
         self.code: dict[object, Any] = {}
         self._body: Body | None = None
+        self._error: Exception | None = None
         self._lock = RLock()
 
     def body(self) -> Body:
         with self._lock:
+            error, self._error = self._error, None
+            if error is not None:
+                raise error
             if self._body is None:
                 self._body = self._run_body()
             return self._body
+
+    def body_if_sound(self) -> Body | None:
+        """For looking ahead. An error is kept for the call that would have met it, if one comes."""
+        with self._lock:
+            try:
+                return self.body()
+            except Exception as error:
+                self._error = error
+                return None
 
     def _run_body(self) -> Body:
         names = self.relation._parameters

@@ -7,7 +7,7 @@ from typing import Any, Final
 
 from aiokanren.goals.moments import TIMELINE
 from aiokanren.native import Row, blank_row, fill, native, struct
-from aiokanren.terms.copying import key_of
+from aiokanren.terms.copying import key_of, row_key
 
 INDEXED_AT_ONCE: Final = 1000
 
@@ -23,16 +23,20 @@ class Fact:
 class Index:
     """The facts by their values in some columns. It catches up with new facts when it is used."""
 
+    facts: list[Fact]
     columns: Any
     buckets: dict[Any, Any]  # a fact, or a list of several
     covered: int
 
-    def __init__(self, columns: Any) -> None:
+    def __init__(self, facts: list[Fact], columns: Any) -> None:
+        self.facts = facts
         self.columns = columns
         self.buckets = {}
         self.covered = 0
 
-    def extend(self, facts: list[Fact]) -> None:
+    def extend(self) -> bool:
+        """Indexes some more facts, and tells whether those were the last."""
+        facts = self.facts
         end: int = min(len(facts), self.covered + INDEXED_AT_ONCE)
         while self.covered < end:
             fact: Fact = facts[self.covered]
@@ -43,15 +47,18 @@ class Index:
             elif bucket is not fact:
                 self.buckets[key] = [bucket, fact]
             self.covered += 1
+        return self.covered == len(facts)
 
 
-def key_at(terms: Any, columns: Any) -> Any:
-    if len(columns) == 1:
-        return key_of(terms[columns[0]])
-    key = blank_row(len(columns))
-    for place in range(len(columns)):
-        fill(key, place, key_of(terms[columns[place]]))
-    return tuple(key)
+def key_at(terms: Row, columns: Any) -> Any:
+    """`columns` is a mask of bits."""
+    chosen: list[Any] = []
+    for place in range(len(terms)):
+        if columns >> place & 1:
+            if columns >> place == 1 and not chosen:
+                return key_of(terms[place])
+            chosen.append(key_of(terms[place]))
+    return tuple(chosen)
 
 
 @native
@@ -72,10 +79,10 @@ class Storage:
         self.sweep_at = 0
 
     def add(self, terms: Any, kept: list[Any]) -> None:
-        key = key_at(terms, range(len(terms)))
         row = blank_row(len(terms))
         for place in range(len(terms)):
             fill(row, place, terms[place])
+        key = row_key(row)
         with TIMELINE.lock:
             if key not in self.present:
                 fact = self.present[key] = Fact(row, TIMELINE.advance(), maxsize)
@@ -84,11 +91,11 @@ class Storage:
                 self.facts.append(fact)
 
     def has(self, terms: Any) -> bool:
-        return key_at(terms, range(len(terms))) in self.present
+        return row_key(terms) in self.present
 
     def discard(self, terms: Any) -> None:
         with TIMELINE.lock:
-            fact: Fact | None = self.present.pop(key_at(terms, range(len(terms))), None)
+            fact: Fact | None = self.present.pop(row_key(terms), None)
             if fact is not None:
                 fact.removed = TIMELINE.advance()
                 removed = len(self.facts) - len(self.present)
@@ -101,18 +108,17 @@ class Storage:
         self.indexes = {}
         self.sweep_at = 2 * (len(self.facts) - len(self.present))
 
-    def candidates(self, terms: Any, columns: Any) -> Any:
+    def candidates(self, terms: Row, columns: Any) -> Any:
         """The fact or list of facts that agree with the terms in those columns.
 
         None if the index has only come nearer to being ready.
         """
         if not columns:
             return self.facts
-        with TIMELINE.lock:
-            index = self.indexes.get(columns)
-            if index is None:
-                index = self.indexes[columns] = Index(columns)
-            index.extend(self.facts)
-            if index.covered < len(self.facts):
-                return None
-            return index.buckets.get(key_at(terms, columns)) or []
+        index: Index | None = self.indexes.get(columns)
+        if index is None or index.covered < len(index.facts):
+            with TIMELINE.lock:
+                index = self.indexes.setdefault(columns, Index(self.facts, columns))
+                if not index.extend():
+                    return None
+        return index.buckets.get(key_at(terms, columns)) or []

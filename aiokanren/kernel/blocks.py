@@ -1,18 +1,20 @@
 """The form between goals and clauses, and the step from it to clauses.
 
-A block is a disjunction of lists of items: `Test`s, `Invocation`s and further blocks, over
+A block is a disjunction of lists of items: `Test`s, `Invocation`s, `Group`s and blocks, over
 templates whose variables are `Local`s. Each block becomes a procedure. It takes as arguments
 the variables that it shares with the rest of the goal; its others are new in each clause.
 """
 
 from __future__ import annotations
 
+from itertools import accumulate
 from typing import Any
 
 from aiokanren.kernel.clauses import Clause, Clauses, Invocation, Test
 from aiokanren.kernel.index import Switch, is_selective
+from aiokanren.kernel.machine import Procedure
 from aiokanren.kernel.patterns import ARGUMENT, FIRST, LATER, ONLY, Pattern, Slot
-from aiokanren.native import native
+from aiokanren.native import Row, blank_row, fill, native
 
 
 @native
@@ -42,8 +44,43 @@ class Block:
         self.shared = {local: count for local, count in uses.items() if count < local.uses}
 
 
+@native
+class Control(Procedure):
+    """A built-in that runs blocks. It takes the arguments of all of them, one after another."""
+
+    parts: list[Procedure]
+    bounds: list[Any]
+
+    def args_of(self, part: int, args: Row) -> Row:
+        start: int = self.bounds[part]
+        row = blank_row(self.bounds[part + 1] - start)
+        for place in range(len(row)):
+            fill(row, place, args[start + place])
+        return row
+
+
+@native
+class Group:
+    """The item that calls a `Control`."""
+
+    procedure: Control
+    blocks: list[Block]
+
+    def __init__(self, procedure: Control, blocks: list[Block]) -> None:
+        self.procedure = procedure
+        self.blocks = blocks
+
+    def link(self) -> list[Local]:
+        self.procedure.parts = [block.procedure for block in self.blocks]
+        self.procedure.bounds = [0, *accumulate([len(block.shared) for block in self.blocks])]
+        return [local for block in self.blocks for local in block.shared]
+
+
 def count_item(item: Any, uses: dict[Local, int]) -> None:
-    if type(item) is Block:
+    if type(item) is Group:
+        for block in item.blocks:
+            count_item(block, uses)
+    elif type(item) is Block:
         for local, count in item.shared.items():
             uses[local] = uses.get(local, 0) + count
     else:
@@ -90,7 +127,10 @@ class Assembler:
         return 1 if template in self.registers else 4
 
     def call(self, item: Any) -> Invocation:
-        templates = item.shared if type(item) is Block else item.templates
+        if type(item) is Group:
+            templates: Any = item.link()
+        else:
+            templates = item.shared if type(item) is Block else item.templates
         return Invocation(item.procedure, [self.template(each) for each in templates])
 
     def template(self, template: Any) -> Any:

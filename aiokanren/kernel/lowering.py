@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Final
 
 from aiokanren.goals.core import Conj, Disj, Eq, Fresh
-from aiokanren.kernel.blocks import Block, Local, assemble
+from aiokanren.kernel.blocks import Block, Control, Group, Local, assemble
 from aiokanren.kernel.clauses import Clauses, Invocation, Test
 from aiokanren.kernel.index import MOST_CLAUSES
 from aiokanren.kernel.machine import Procedure
@@ -29,6 +29,8 @@ class Dialect:
     lowerers: Mapping[type, Callable[..., Any]]
     keeps_nesting: bool  # it decides the order of answers under the named strategies
     is_balanced: bool
+    join_calls: Any  # if set, makes one item of a clause's several calls
+    plain: Dialect  # for the parts of a goal that are not to be treated specially
 
     def __init__(
         self, lowerers: Mapping[type, Callable[..., Any]], keeps_nesting: bool, is_balanced: bool
@@ -36,6 +38,8 @@ class Dialect:
         self.lowerers = lowerers
         self.keeps_nesting = keeps_nesting
         self.is_balanced = is_balanced
+        self.join_calls = None
+        self.plain = self
 
 
 @native
@@ -164,7 +168,16 @@ class Lowering:
                 shaped.append(self.block([late]))
                 late = []
             shaped.append(item)
-        return [*shaped, self.block([late])] if late else shaped
+        if late:
+            shaped.append(self.block([late]))
+        if self.dialect.join_calls is not None:
+            calls = [item for item in shaped if type(item) is not Test]
+            if len(calls) > 1:
+                shaped[-len(calls) :] = [self.dialect.join_calls(self, calls)]
+        return shaped
+
+    def group(self, procedure: Control, blocks: list[Block]) -> Group:
+        return Group(procedure, blocks)
 
     def test(self, rule: Rule | None, left: Term, right: Term, items: list[Any]) -> None:
         templates = self.templates([left, right], items)

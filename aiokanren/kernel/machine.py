@@ -67,7 +67,8 @@ class Scope:
     owner: Any  # the feed of the table that it is part of
     live: int
     checked_at: int  # the machine's `scattered_cuts`, when it was last known not to be cut off
-    is_test: bool
+    is_test: bool  # whether something waits to hear that it has no more answers
+    is_rival: bool  # whether it is part of the search that reorders goals
     is_cut: bool
     is_scattered: bool  # its branches read a feed, and so may leave the tree to wait for it
 
@@ -85,11 +86,13 @@ class Machine:
     scope: Scope | None
     alternative: Branch | None  # what the last step forked off
 
+    time: int  # which decides the facts that it sees
     steps: int
     scattered_cuts: int
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, time: int) -> None:
         self.store = store
+        self.time = time
         self.registers = []
         self.search = self.procedure = self.scope = self.alternative = None
         self.position = self.steps = self.scattered_cuts = 0

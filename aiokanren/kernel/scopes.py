@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from aiokanren.kernel.machine import (
     NO_ARGUMENTS,
     Branch,
@@ -13,7 +15,7 @@ from aiokanren.kernel.machine import (
     suspend,
 )
 from aiokanren.kernel.store import pin
-from aiokanren.native import Row
+from aiokanren.native import Row, inline
 
 
 def open_scope(machine: Machine, passed: Procedure, args: Row) -> None:
@@ -24,12 +26,23 @@ def open_scope(machine: Machine, passed: Procedure, args: Row) -> None:
     """
     pin(machine.store)
     fence = Frame(passed, NO_ARGUMENTS, machine.frame, machine.frame)
-    owner = None if machine.scope is None else machine.scope.owner
-    cuts = machine.scattered_cuts
-    machine.scope = Scope(
-        machine.scope, suspend(machine), fence, owner, 1, cuts, True, False, False
-    )
+    outer = machine.scope
+    scope = Scope(outer, suspend(machine), fence, None, 1, 0, True, False, False, False)
+    scope.checked_at = machine.scattered_cuts
+    if outer is not None:
+        scope.owner = outer.owner
+        scope.is_rival = outer.is_rival
+    machine.scope = scope
     machine.frame = Frame(passed, args, machine.frame, fence)
+
+
+def root_scope(ending: Branch, owner: Any, is_test: bool, rival: bool) -> Scope:
+    """For branches that have no caller. When all have ended, `ending` runs."""
+    return Scope(None, ending, ending.frame, owner, 1, 0, is_test, rival, False, True)
+
+
+def is_rival(scope: Scope | None) -> bool:
+    return scope is not None and scope.is_rival
 
 
 def cut_scope(machine: Machine) -> Branch | None:
@@ -57,6 +70,7 @@ def step_out_of_scope(machine: Machine) -> None:
     machine.search.strategy.keep_rest(scope.fence)
 
 
+@inline
 def end_in_scope(machine: Machine) -> bool:
     """Ends the running branch. True if a test has thereby failed, and another branch runs on."""
     scope = machine.scope

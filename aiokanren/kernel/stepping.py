@@ -11,7 +11,12 @@ from aiokanren.native import inline
 @inline
 def step(machine: Machine) -> bool:
     """False if the branch has ended, or has left to wait."""
-    if machine.scope is not None and is_cut_off(machine, machine.scope):
+    scope = machine.scope
+    if (
+        scope is not None
+        and scope.checked_at != machine.scattered_cuts
+        and is_cut_off(machine, scope)
+    ):
         return False
     if not machine.procedure.step(machine):  # type: ignore[union-attr]
         machine.store.fuel -= 1

@@ -56,6 +56,7 @@ class Store:
     serial: int
     refs: dict[Any, Ref]  # the user's variables, by serial
     overlay: Ref  # its watch replaces `refs` in the branches of a table
+    history: Ref  # its watch has the arguments of the enclosing calls, while reordering
     variables: list[Variable]  # the same, by birth
     kept: list[Any]  # what the terms and code in use hold only weakly
     kept_once: dict[int, Any]  # more of the same, by id
@@ -72,6 +73,7 @@ class Store:
         self.serial = next(STORE_SERIALS)
         self.refs = {}
         self.overlay = Ref(None, None, FIRST_BIRTH, False)
+        self.history = Ref(None, None, FIRST_BIRTH, False)
         self.kept_once = {}
         self.variables = []
         self.kept = []

@@ -1,8 +1,8 @@
 """Long work inside a branch, written as a generator.
 
-It yields None to let others run, or a `Probe` to ask whether a call can succeed. It returns
-whether its branch goes on. A generator cannot be copied, so it may fork its branch or wake
-waiters only just before it returns.
+It yields None to count a step and let other branches run, `PAUSE` to let only the event loop run,
+or a `Probe` to ask whether a call can succeed. It returns whether its branch goes on. A generator
+cannot be copied, so it may wake waiters only just before it returns.
 """
 
 from __future__ import annotations
@@ -31,6 +31,8 @@ class Probe(NamedTuple):
     terms: list[Any]
 
 
+PAUSE: Final = Probe(None, [])
+
 Task: TypeAlias = Generator[Probe | None, Any, bool]
 
 
@@ -44,10 +46,10 @@ class Continue(Procedure):
             request = task.send(machine.args[1])
         except StopIteration as returned:
             return bool(returned.value) and proceed(machine)
-        machine.steps += 1
-        machine.store.fuel -= 50
+        machine.steps += request is not PAUSE
+        machine.store.fuel -= 100
         machine.args = row_of([task, None])
-        if request is None:
+        if request is None or request is PAUSE:
             return True
         open_scope(machine, REPORT, NO_ARGUMENTS)
         return call(machine, request.procedure, row_of(request.terms))

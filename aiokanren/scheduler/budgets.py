@@ -31,9 +31,10 @@ LONGEST_ROUND: Final = 16384
 
 @native
 class Budgets(Strategy):
+    def turn_length(self) -> int:
+        return min(FIRST_ROUND + self.machine.steps // 4, LONGEST_ROUND)
+
     def start(self, tree: Any) -> None:
-        steps = self.machine.steps
-        self.limit = steps + min(FIRST_ROUND + steps // 4, LONGEST_ROUND)
         descend(self, tree)
 
     def run_tree(self, last_step: int) -> None:

@@ -16,6 +16,8 @@ _SLICE_WITHOUT_LOOP = 0.01
 
 async def drive(search: Search, in_block: bool = True) -> None:
     pacer = current_pacer()
+    if search.waits is not None:
+        search.waits.slots.pause(False)
     while len(search.found) < search.wanted:
         waits = search.waits
         if waits is not None:
@@ -31,7 +33,9 @@ async def drive(search: Search, in_block: bool = True) -> None:
         elif waits is not None and waits.awaited:
             await _idle(search, waits)
         else:
-            return
+            break
+    if search.waits is not None:
+        search.waits.slots.pause(True)
 
 
 def _start_jobs(waits: Waits, in_block: bool) -> None:

@@ -8,7 +8,7 @@ from weakref import ref as weak_reference
 from aiokanren.goals.storage import Fact, Storage
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, row_of
-from aiokanren.native import native
+from aiokanren.native import Row, blank_row, fill, native
 from aiokanren.scheduler.feeds import offer
 from aiokanren.terms.cells import Cell, Ref
 from aiokanren.terms.copying import resolved
@@ -27,7 +27,7 @@ class LookUp(Procedure):
     def step(self, machine: Machine) -> bool:
         facts = self.facts()
         storage: Storage = facts._storage
-        time: int = machine.search.moment.time
+        time = machine.time
         place = machine.position
         if place == 0:
             if facts._arity != len(machine.args):
@@ -50,14 +50,17 @@ class LookUp(Procedure):
 NO_MORE: Final = -1
 
 
-def find_candidates(storage: Storage, args: Any) -> Any:
-    terms = [resolved(term) for term in args]
-    columns = []
-    for place in range(len(terms)):
-        term = terms[place]
+def find_candidates(storage: Storage, args: Row) -> Any:
+    terms = blank_row(len(args))
+    columns: Any = 0
+    bit: Any = 1
+    for place in range(len(args)):
+        term = resolved(args[place])
+        fill(terms, place, term)
         if type(term) is not Ref and (type(term) is not Cell or term.ground):
-            columns.append(place)
-    return storage.candidates(terms, tuple(columns))
+            columns |= bit
+        bit <<= 1
+    return storage.candidates(terms, columns)
 
 
 def next_visible(candidates: list[Fact], place: int, time: int) -> int:

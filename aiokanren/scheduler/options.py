@@ -30,6 +30,7 @@ class SearchOptions(TypedDict, total=False):
     """For type checkers. `ground` is left out, as the type of the answers depends on it."""
 
     strategy: str
+    reorder: bool
     concurrency: int
     max_steps: int | None
     timeout: float | None
@@ -38,6 +39,7 @@ class SearchOptions(TypedDict, total=False):
 
 class Options(NamedTuple):
     strategy: str = "auto"
+    reorder: bool = False
     concurrency: int = 64
     max_steps: int | None = None
     timeout: float | None = None
@@ -65,6 +67,7 @@ _CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
         lambda value: isinstance(value, str) and value in STRATEGIES,
         f"one of {', '.join(map(repr, STRATEGIES))}",
     ),
+    "reorder": (lambda value: type(value) is bool, "True or False"),
     "concurrency": (lambda value: is_count(value) and value > 0, "at least 1"),
     "max_steps": (lambda value: value is None or is_count(value), "None or a count"),
     "timeout": (lambda value: value is None or _is_duration(value), "None or a number of seconds"),
@@ -83,4 +86,6 @@ def read_options(given: dict[str, Any]) -> Options:
         is_valid, expected = _CHECKS[name]
         if not is_valid(value):
             raise UsageError(f"{name} must be {expected}, not {value!r}.")
+    if given.get("reorder") and given.get("strategy") == "depth":
+        raise UsageError('reorder=True needs a complete strategy. Leave out strategy="depth".')
     return Options(**given) if given else DEFAULTS

@@ -106,13 +106,18 @@ class _Fetch(Pull):
         return min(int(len(self.feed.rows) * _READ_AHEAD), _MOST_READ_AHEAD)
 
     def is_wanted(self) -> bool:
-        return super().is_wanted() or (self.gate is not None and bool(self.gate.queue))
+        return super().is_wanted() or self.is_urgent()
+
+    def is_urgent(self) -> bool:
+        return self.gate is not None and bool(self.gate.queue)
 
     def hurry(self) -> None:
         if self.is_pointless():
             self.cancel()
         if not self.needs_slot():
             self.waits.slots.admit(self)
+        if self.is_urgent():
+            self.waits.slots.admit_next()
         super().hurry()
 
     def needs_slot(self) -> bool:

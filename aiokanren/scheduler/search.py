@@ -16,8 +16,10 @@ from aiokanren.kernel.store import Change, Store, pin, restore
 from aiokanren.kernel.waiters import RUN_WAITERS, take_due
 from aiokanren.native import native
 from aiokanren.scheduler.completion import Sweeper
+from aiokanren.scheduler.diagnosis import diagnose
 from aiokanren.scheduler.options import Stats
-from aiokanren.scheduler.strategies import STRATEGIES
+from aiokanren.scheduler.race import Race
+from aiokanren.scheduler.strategies import ROLLBACK, STRATEGIES
 from aiokanren.scheduler.tables import Tables
 from aiokanren.scheduler.tree import Strategy
 from aiokanren.scheduler.waits import Waits
@@ -42,6 +44,7 @@ class Search:
     waits: Any  # None until a goal awaits
     tables: Tables | None
     sweeper: Any
+    race: Any  # None unless it reorders
 
     found: Any  # a deque of the answers that have not been taken
     wanted: int  # a slice ends when this many have been found
@@ -53,9 +56,9 @@ class Search:
         self.options = options
         self.moment = moment
         self.suppliers = {}
-        self.waits = self.tables = self.sweeper = None
+        self.waits = self.tables = self.sweeper = self.race = None
         self.store = store
-        self.machine = Machine(store)
+        self.machine = Machine(store, moment.time)
         recipe = STRATEGIES[options.strategy]
         self.dialect = recipe.dialect
         self.strategy = recipe.policy(self.machine)
@@ -73,17 +76,25 @@ class Search:
             procedure, args = RUN_WAITERS, take_due(self.store, [])
         self.version = pin(self.store)
         self.horizon = self.store.horizon
-        self.strategy.add(new_branch(self.store, procedure, args, last))
+        branch = new_branch(self.store, procedure, args, last)
+        if self.options.reorder:
+            self.race = Race(self.strategy, last.next.args[0])
+            self.race.begin(
+                self.store, branch, compile_goal(goal, (), "the query", ROLLBACK, namespace)
+            )
+        self.strategy.add(branch)
 
     def accept(self, answer: Any) -> None:
         self.found.append(answer)
         self.answers += 1
+        if self.race is not None:
+            self.race.notice_answer(self.store)
         if len(self.found) >= self.wanted:
             self.store.fuel = 0
 
     def need_waits(self) -> Any:
         if self.waits is None:
-            self.waits = Waits(self.strategy, self.suppliers, self.options.concurrency)
+            self.waits = Waits(self.strategy, self.suppliers, self.options.concurrency, self.race)
         return self.waits
 
     def need_tables(self) -> Tables:
@@ -117,8 +128,10 @@ class Search:
             try:
                 self.run_until(deadline)
             except Exception as error:
-                self.name_the_goal(error)
-                raise
+                if self.race is None or not self.race.excuses([self.machine.scope]):
+                    self.name_the_goal(error)
+                    raise
+                self.store.deferred.clear()
             finally:
                 self.machine.search = None
                 self.version = self.store.version
@@ -177,8 +190,7 @@ class Search:
 
     def limit_error(self, limit: str) -> KanrenError:
         return SearchLimitError(
-            f"The search passed {limit} with {self.answers} answers so far. "
-            "Raise the limit, or ask for fewer answers.",
+            f"The search passed {limit} with {self.answers} answers so far. {diagnose(self)}",
             self.found,
         )
 

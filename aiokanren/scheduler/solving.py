@@ -36,7 +36,7 @@ def solve(goal: Goal, state: State) -> AsyncGenerator[State, None]:
 
 
 async def _states(goal: Goal, state: State, origin: Origin) -> AsyncGenerator[State, None]:
-    options = origin.options._replace(timeout=None, progress=None)
+    options = origin.options._replace(timeout=None, progress=None, reorder=False)
     with state._visited() as namespace:
         first = current_state(namespace, state._origin)
         search = Search(options, namespace.store, origin.moment)

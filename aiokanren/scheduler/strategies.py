@@ -5,6 +5,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from aiokanren.constraints.lowerers import CONSTRAINT_LOWERERS
+from aiokanren.goals.analysis import IMPURE
+from aiokanren.goals.choice import Committed
 from aiokanren.goals.core import StateGoal
 from aiokanren.goals.facts import FactsCall
 from aiokanren.goals.host import Compute, Project, SourceCall, Where
@@ -14,10 +16,17 @@ from aiokanren.kernel.lowering import Dialect
 from aiokanren.kernel.machine import Machine
 from aiokanren.scheduler.budgets import Budgets
 from aiokanren.scheduler.calling import lower_compute, lower_project, lower_where
+from aiokanren.scheduler.committed import lower_committed
 from aiokanren.scheduler.lookup import lower_facts
 from aiokanren.scheduler.pulling import lower_source
+from aiokanren.scheduler.rollback import (
+    cluster,
+    lower_impure,
+    lower_unwatched_table,
+    lower_watched_call,
+)
 from aiokanren.scheduler.states import lower_state_goal
-from aiokanren.scheduler.streams import UNFAIR, Streams
+from aiokanren.scheduler.streams import FAIR, UNFAIR, Streams
 from aiokanren.scheduler.tables import lower_tabled
 from aiokanren.scheduler.tree import Strategy
 
@@ -30,10 +39,22 @@ _LOWERERS: dict[type, Callable[..., Any]] = {
     Compute: lower_compute,
     Project: lower_project,
     StateGoal: lower_state_goal,
+    Committed: lower_committed,
     **CONSTRAINT_LOWERERS,
 }
 _FLAT = Dialect(_LOWERERS, keeps_nesting=False, is_balanced=False)
 _NESTED = Dialect(_LOWERERS, keeps_nesting=True, is_balanced=False)
+_BALANCED = Dialect(_LOWERERS, keeps_nesting=True, is_balanced=True)
+
+_ROLLBACK_LOWERERS: dict[type, Callable[..., Any]] = {
+    **_LOWERERS,
+    **dict.fromkeys(IMPURE, lower_impure),
+    Call: lower_watched_call,
+    TabledCall: lower_unwatched_table,
+}
+ROLLBACK = Dialect(_ROLLBACK_LOWERERS, keeps_nesting=False, is_balanced=False)
+ROLLBACK.join_calls = cluster
+ROLLBACK.plain = _FLAT
 
 
 class Recipe(NamedTuple):
@@ -41,7 +62,15 @@ class Recipe(NamedTuple):
     policy: Callable[[Machine], Strategy]
 
 
+def _streams(disjunction: int, conjunction: int, suspends: bool = True) -> Any:
+    return partial(Streams, disjunction=disjunction, conjunction=conjunction, suspends=suspends)
+
+
 STRATEGIES = {
     "auto": Recipe(_FLAT, Budgets),
-    "interleave": Recipe(_NESTED, partial(Streams, disjunction=UNFAIR, conjunction=UNFAIR)),
+    "interleave": Recipe(_NESTED, _streams(UNFAIR, UNFAIR)),
+    "balanced": Recipe(_BALANCED, _streams(UNFAIR, UNFAIR)),
+    "fair": Recipe(_NESTED, _streams(FAIR, UNFAIR)),
+    "breadth": Recipe(_NESTED, _streams(FAIR, FAIR)),
+    "depth": Recipe(_NESTED, _streams(UNFAIR, UNFAIR, suspends=False)),
 }

@@ -34,17 +34,20 @@ TURN: Final = 500  # steps for one tree, while tables or arrivals have trees of 
 class Streams(Strategy):
     disjunction: Small
     conjunction: Small
+    suspends: bool
 
-    def __init__(self, machine: Machine, disjunction: Small, conjunction: Small) -> None:
+    def __init__(
+        self, machine: Machine, disjunction: Small, conjunction: Small, suspends: bool
+    ) -> None:
         Strategy.__init__(self, machine)
         self.disjunction = disjunction
         self.conjunction = conjunction
+        self.suspends = suspends
+
+    def turn_length(self) -> int:
+        return TURN
 
     def start(self, tree: Any) -> None:
-        self.limit = self.machine.steps + TURN
-        self.descend(tree)
-
-    def descend(self, tree: Any) -> None:
         while self.is_running:
             if type(tree) is Fork:
                 tree = enter_fork(self, tree)
@@ -59,7 +62,7 @@ class Streams(Strategy):
         while machine.store.fuel > 0 and machine.steps < last_step and self.is_running:
             if not step(machine):
                 self.branches -= 1
-                self.descend(None)
+                self.start(None)
                 continue
             if machine.alternative is not None:
                 take_alternative(self).phase = self.disjunction
@@ -67,11 +70,11 @@ class Streams(Strategy):
                 if is_answer(self):
                     promote(self).phase = self.conjunction
                 pop_frame(machine)
-            if self.path is not None and machine.procedure.is_relation:  # type: ignore[union-attr]
-                self.descend(self.after_suspension(suspend(machine)))
+            if self.suspends and self.path is not None and machine.procedure.is_relation:  # type: ignore[union-attr]
+                self.start(self.after_suspension(suspend(machine)))
             if machine.steps >= self.limit:
                 self.limit = machine.steps + TURN
-                if self.roots:
+                if self.roots or self.rivals:
                     self.end_turn()
 
     def after_end(self) -> Any:

@@ -20,10 +20,11 @@ from aiokanren.kernel.machine import (
     proceed,
     row_of,
 )
+from aiokanren.kernel.scopes import is_rival, root_scope
 from aiokanren.kernel.store import Change, Store, pin, restore, set_watch
 from aiokanren.kernel.unify import unbound_in
 from aiokanren.kernel.watches import settle
-from aiokanren.native import Row, native
+from aiokanren.native import Row, blank_row, fill, native
 from aiokanren.scheduler.delivery import name_free
 from aiokanren.scheduler.feeds import (
     Feed,
@@ -36,8 +37,8 @@ from aiokanren.scheduler.feeds import (
     with_new_variables,
 )
 from aiokanren.scheduler.tree import Strategy
-from aiokanren.terms.cells import Cell, Ref, list_of
-from aiokanren.terms.copying import Copier, key_of, resolved
+from aiokanren.terms.cells import Ref, embed, list_of
+from aiokanren.terms.copying import Copier, resolved, row_key
 from aiokanren.terms.reify import Reifier
 
 RELEASED_AT_ONCE: Final = 64
@@ -92,7 +93,7 @@ class Tables:
         last: Frame = concluding(last_frame(RECORD, [terms, table.feed]), -1)
         branch: Branch = new_branch(store, procedure, terms, last)
         ending: Branch = new_branch(store, COMPLETE, row_of([table.feed]), last)
-        branch.scope = table.scope = Scope(None, ending, last, table.feed, 1, 0, False, False, True)
+        branch.scope = table.scope = root_scope(ending, table.feed, False, is_rival(machine.scope))
         restore(store, version)
         self.strategy.add(branch)
         return table.feed
@@ -152,7 +153,7 @@ class CallTable(Procedure):
         tables: Tables = machine.search.need_tables()
         machine.steps += 1
         machine.store.fuel -= 20
-        key = (self.body, variant_key(machine.store, machine.args))
+        key = (self.body, is_rival(machine.scope), variant_key(machine.store, machine.args))
         feed = tables.feeds.get(key)
         if feed is None:
             feed = tables.begin(machine, key, self.body)
@@ -168,25 +169,29 @@ class Record(Procedure):
         table: Table = tables.open[machine.args[1]]
         store = machine.store
         store.fuel -= 10
-        terms = [resolved(term) for term in machine.args[0]]
-        if table.captured or not are_ground(terms):
-            row: Any = GeneralAnswer(store, terms, table.captured)
+        row: Any = ground_row(machine.args[0])
+        if row is None or table.captured:
+            row = GeneralAnswer(store, [resolved(term) for term in machine.args[0]], table.captured)
             key = row.key
         else:
-            row = row_of(terms)
-            key = tuple([key_of(term) for term in terms])
-        if key not in table.seen:
-            table.seen.add(key)
+            key = row_key(row)
+        known = len(table.seen)
+        table.seen.add(key)
+        if len(table.seen) > known:
             table.feed.rows.append(row)
             table.wake_readers(tables.strategy)
         return False
 
 
-def are_ground(terms: list[Any]) -> bool:
-    for term in terms:
-        if type(term) is Ref or (type(term) is Cell and not term.ground):
-            return False
-    return True
+def ground_row(terms: Row) -> Any:
+    """The resolved terms, or None if they hold a variable."""
+    row = blank_row(len(terms))
+    is_ground: bool = True
+    for place in range(len(terms)):
+        term = resolved(terms[place])
+        is_ground = embed(term) and is_ground
+        fill(row, place, term)
+    return row if is_ground else None
 
 
 @native

@@ -6,6 +6,7 @@ from collections import deque
 from typing import Any, Final
 
 from aiokanren.kernel.machine import Branch, Frame, Machine, suspend
+from aiokanren.kernel.scopes import is_rival
 from aiokanren.native import Small, inline, native, struct
 
 FREED_AT_ONCE: Final = 512
@@ -33,6 +34,11 @@ class Strategy:
     machine: Machine
     path: Fork | None
     roots: Any
+    rivals: Any  # the roots of a second search, which gets steps as its credit allows
+    rival_odds: float  # the steps of the others that pay for one of its own
+    rival_credit: float
+    is_rival_running: bool
+    turn_began: int
     is_running: bool  # whether the machine holds a branch
     limit: int  # the step at which the running branch's share ends, if the policy has shares
     turns: int  # how often it has run
@@ -43,16 +49,24 @@ class Strategy:
         self.machine = machine
         self.path = None
         self.roots = deque()
+        self.rivals = None
+        self.rival_odds = self.rival_credit = 0
+        self.is_rival_running = False
+        self.turn_began = 0
         self.is_running = False
         self.limit = self.turns = self.branches = 0
         self.garbage = []
 
     def add(self, branch: Branch) -> None:
-        self.roots.append(branch)
+        if is_rival(branch.scope):
+            self.rivals = self.rivals or deque()
+            self.rivals.append(branch)
+        else:
+            self.roots.append(branch)
         self.branches += 1
 
     def has_work(self) -> bool:
-        return self.is_running or bool(self.roots)
+        return self.is_running or bool(self.roots) or bool(self.rivals)
 
     def run(self, last_step: int) -> None:
         """Runs until that step, or until the fuel or the branches run out."""
@@ -60,13 +74,42 @@ class Strategy:
         self.free_garbage(FREED_AT_ONCE)
         while machine.store.fuel > 0 and machine.steps < last_step:
             if not self.is_running:
-                if not self.roots:
+                if not self.has_work():
                     return
-                self.is_running = True
-                self.start(self.roots.popleft())
+                self.begin_turn()
             else:
                 self.turns += 1
                 self.run_tree(last_step)
+
+    def begin_turn(self) -> None:
+        steps = self.machine.steps
+        self.is_running = True
+        self.limit = steps + self.turn_length()
+        if self.rivals is not None:
+            self.share_with_rival()
+        self.start((self.rivals if self.is_rival_running else self.roots).popleft())
+
+    def share_with_rival(self) -> None:
+        steps = self.machine.steps
+        self.rival_credit += (steps - self.turn_began) * (
+            -self.rival_odds if self.is_rival_running else 1
+        )
+        self.turn_began = steps
+        self.is_rival_running = bool(self.rivals) and (self.rival_credit >= 0 or not self.roots)
+        if not (self.rivals and self.roots):
+            self.rival_credit = 0
+        elif self.is_rival_running and self.rival_odds >= 1:
+            self.limit = min(self.limit, steps + 1 + int(self.rival_credit / self.rival_odds))
+        elif not self.is_rival_running:
+            self.limit = min(self.limit, steps + 1 + steps // 8 + int(-self.rival_credit))
+
+    def favour_rival(self, odds: float) -> None:
+        """Called in the rival's turn."""
+        self.rival_odds = odds
+        self.rival_credit = 0
+
+    def turn_length(self) -> int:
+        raise NotImplementedError
 
     def start(self, tree: Any) -> None:
         raise NotImplementedError
@@ -75,7 +118,7 @@ class Strategy:
         raise NotImplementedError
 
     def put_back(self, tree: Any) -> None:
-        self.roots.append(tree)
+        (self.rivals if self.is_rival_running else self.roots).append(tree)
         self.is_running = False
 
     def end_turn(self) -> None:
@@ -104,12 +147,12 @@ class Strategy:
         for _ in range(FREED_AT_ONCE):
             if self.path is not None:
                 self.garbage.append(leave_fork(self))
-            elif self.roots:
-                self.garbage.append(self.roots.pop())
+            elif self.has_work():
+                self.garbage.append((self.roots or self.rivals).pop())
             else:
                 break
         self.free_garbage(FREED_AT_ONCE)
-        return not self.garbage and not self.roots and self.path is None
+        return not self.garbage and not self.has_work() and self.path is None
 
     def free_garbage(self, trees: int) -> None:
         while trees > 0 and self.garbage:

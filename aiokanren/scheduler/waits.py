@@ -46,6 +46,10 @@ class Job(Supplier):
     def forget(self) -> None:
         """Follows a cancellation, also one that comes before the job has started."""
 
+    def is_urgent(self) -> bool:
+        """Whether others wait for it, so that it goes on while its query is paused."""
+        return False
+
     def needs_slot(self) -> bool:
         return True
 
@@ -95,7 +99,10 @@ class Job(Supplier):
                 await self.clean_up()
         except BaseException as error:
             error.add_note(f"Raised while aiokanren ran {self.describe()}.")
-            self.waits.error = self.waits.error or error
+            if self.waits.race is not None and self.waits.race.excuses(self.scopes):
+                self.cancel()
+            else:
+                self.waits.error = self.waits.error or error
         else:
             self.feed.is_complete = True
             self.notify()
@@ -106,7 +113,10 @@ class Job(Supplier):
 
 
 class Waits:
-    def __init__(self, strategy: Strategy, suppliers: dict[Feed, Any], concurrency: int) -> None:
+    def __init__(
+        self, strategy: Strategy, suppliers: dict[Feed, Any], concurrency: int, race: Any
+    ) -> None:
+        self.race = race
         self.strategy = strategy
         self.suppliers = suppliers
         self.concurrency = concurrency

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Final
 
-from aiokanren.native import native, struct
+from aiokanren.native import Row, native, struct
 from aiokanren.terms.cells import Cell, Ref, link, same_atom, walk
 from aiokanren.terms.values import Term
 
@@ -72,14 +72,25 @@ class Key:
         return hash_ground(self.cell)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is Key and are_identical(self.cell, other.cell)
+        if type(other) is not Key or hash_ground(self.cell) != hash_ground(other.cell):
+            return False
+        return self.cell is other.cell or are_identical(self.cell, other.cell)
 
 
 def key_of(ground: Term) -> Any:
     return Key(ground) if type(ground) is Cell else ground
 
 
+def row_key(ground: Row) -> Any:
+    for term in ground:
+        if type(term) is Cell:
+            return tuple([key_of(each) for each in ground])
+    return tuple(ground)
+
+
 def hash_ground(whole: Cell) -> int:
+    if whole.mark:
+        return whole.mark
     pending: list[Cell] = [whole]
     while pending:
         cell: Cell = pending[-1]

@@ -1,0 +1,62 @@
+"""Committed choice."""
+
+from collections.abc import Sequence
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.core import Conj, Goal, as_clause, as_goal, describe_all
+
+
+class Committed(Goal):
+    __slots__ = ("clauses", "is_once", "name")
+    kept = ()
+
+    def __init__(self, name: str, clauses: Sequence[Sequence[Goal]], is_once: bool) -> None:
+        checked = [as_clause(clause, name) for clause in clauses]
+        if not all(checked):
+            raise UsageError(f"Each clause of {name} starts with its test, as in [succeed, goal].")
+        self.name = name
+        self.clauses = [(clause[0], Conj(clause[1:])) for clause in checked]
+        self.is_once = is_once
+
+    def _parts(self) -> Sequence[Goal]:
+        return [goal for clause in self.clauses for goal in clause]
+
+    def _describe(self, depth: int) -> str:
+        texts = [describe_all([test, *rest.goals], depth) for test, rest in self.clauses[:12]]
+        if self.name == "onceo":
+            return f"onceo({texts[0]})"
+        more = ["..."] * (len(self.clauses) > len(texts))
+        return f"{self.name}({', '.join([f'[{text}]' for text in texts] + more)})"
+
+
+def conda(*clauses: Sequence[Goal]) -> Goal:
+    """The first clause whose first goal has an answer, and no other.
+
+    >>> from aiokanren import eq, run_sync, var
+    >>> x = var()
+    >>> sorted(run_sync(None, x, conda([eq(x, 1) | eq(x, 2)], [eq(x, 3)])))
+    [1, 2]
+    """
+    return Committed("conda", clauses, is_once=False)
+
+
+def condu(*clauses: Sequence[Goal]) -> Goal:
+    """Like `conda`, but takes only one answer of that first goal.
+
+    >>> from aiokanren import eq, run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, condu([eq(x, 1) | eq(x, 2)], [eq(x, 3)]), strategy="depth")
+    [1]
+    """
+    return Committed("condu", clauses, is_once=True)
+
+
+def onceo(goal: Goal) -> Goal:
+    """At most one answer of the goal.
+
+    >>> from aiokanren import eq, run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, onceo(eq(x, 1) | eq(x, 2)), strategy="depth")
+    [1]
+    """
+    return Committed("onceo", [[as_goal(goal, "The argument of onceo")]], is_once=True)

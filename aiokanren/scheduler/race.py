@@ -1,0 +1,167 @@
+"""`reorder=True`: the plain search gives answers, while the rollback search tries to end sooner.
+
+If the rollback search ends, it has all the answers. Those that have not been given yet follow,
+and the plain search is cut off.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from aiokanren.constraints.solver import concluding
+from aiokanren.kernel.machine import (
+    NO_ARGUMENTS,
+    Branch,
+    Frame,
+    Machine,
+    Procedure,
+    Scope,
+    last_frame,
+    new_branch,
+    push,
+    row_of,
+)
+from aiokanren.kernel.scopes import is_rival, root_scope
+from aiokanren.kernel.store import Change, Store, pin, restore
+from aiokanren.kernel.tasks import PAUSE, Task, start_task
+from aiokanren.scheduler.delivery import DELIVER
+from aiokanren.scheduler.feeds import variant_key
+from aiokanren.scheduler.rollback import COLLECT, TAKE_EACH
+from aiokanren.scheduler.tables import GeneralAnswer
+from aiokanren.scheduler.tree import Strategy
+from aiokanren.terms.values import Term
+
+# Steps of the plain search for each one of the rollback search, whose steps cost several times
+# as much. Until the test has fired, the two would only do the same.
+_ODDS_BEFORE_SIGNAL = 48.0
+_ODDS_AFTER_SIGNAL = 0.3
+_HEAD_START = 4
+
+
+class Race:
+    def __init__(self, strategy: Strategy, query: Term) -> None:
+        self.strategy = strategy
+        self.query = query
+        self.given: list[Change] = []  # the versions of the plain search's answers
+        self.results: list[Change] = []  # and those of the rollback search's
+        self.has_signalled = False
+        strategy.rival_odds = _ODDS_BEFORE_SIGNAL
+        strategy.rival_credit = _HEAD_START * _ODDS_BEFORE_SIGNAL
+
+    def begin(self, store: Store, plain: Branch, rollback: Procedure) -> None:
+        ending = new_branch(store, _PLAIN_ENDED, NO_ARGUMENTS, plain.frame)
+        self.plain = plain.scope = root_scope(ending, None, True, False)
+        collect = concluding(last_frame(COLLECT, [self.results]), -1)
+        rival = new_branch(store, rollback, NO_ARGUMENTS, collect)
+        deliver: Frame = last_frame(DELIVER, [self.query])
+        ending = new_branch(store, _ROLLBACK_ENDED, NO_ARGUMENTS, deliver)
+        self.rollback = rival.scope = root_scope(ending, None, True, True)
+        self.strategy.add(rival)
+
+    def charge(self, steps: int) -> None:
+        if not self.has_signalled:
+            self.strategy.rival_credit -= steps * _ODDS_BEFORE_SIGNAL
+
+    def notice_signal(self) -> None:
+        if not self.has_signalled:
+            self.has_signalled = True
+            self.strategy.favour_rival(_ODDS_AFTER_SIGNAL)
+
+    def notice_answer(self, store: Store) -> None:
+        if not self.rollback.is_cut and not self.plain.is_cut:
+            self.given.append(pin(store))
+
+    def drop_rollback(self) -> None:
+        self.rollback.is_cut = True
+        self.rollback.otherwise = None
+        self.strategy.machine.scattered_cuts += 1
+        self.strategy.rival_odds = 0
+        self.given.clear()
+
+    def excuses(self, scopes: Iterable[Scope | None]) -> bool:
+        """An error that only reordered goals have met ends the rollback search, not the query."""
+        if not all(map(is_rival, scopes)):
+            return False
+        self.drop_rollback()
+        return True
+
+    def merge(self, machine: Machine) -> Task:
+        ledger = _Ledger(machine.store, self.query)
+        for version in self.results:
+            ledger.expect(version)
+            yield PAUSE
+        counted = 0
+        while counted < len(self.given) or ledger.unclear:
+            if self.rollback.is_cut:
+                return False
+            if counted < len(self.given):
+                ledger.strike(self.given[counted])
+                counted += 1
+                yield PAUSE
+            else:
+                yield None
+        if self.rollback.is_cut:
+            return False
+        self.plain.is_cut = True
+        machine.scattered_cuts += 1
+        machine.search.notice_cut()
+        push(machine, TAKE_EACH, row_of([ledger.remaining()]))
+        return True
+
+
+class _Ledger:
+    """The answers that are still to be given.
+
+    Another order of goals may spell the same constraints differently. If it is then unclear which
+    of the answers with one value was given, the plain search goes on until it has given them all.
+    """
+
+    def __init__(self, store: Store, query: Term) -> None:
+        self.store = store
+        self.query = query
+        self.expected: dict[Any, dict[Any, list[Change]]] = defaultdict(dict)
+        self.counts: Counter[Any] = Counter()
+        self.unclear: set[Any] = set()
+
+    def keys(self, version: Change) -> tuple[Any, Any]:
+        store, current = self.store, self.store.version
+        restore(store, version)
+        keys = variant_key(store, [self.query]), GeneralAnswer(store, [self.query], {}).key
+        restore(store, current)
+        return keys
+
+    def expect(self, version: Change) -> None:
+        value, spelling = self.keys(version)
+        self.expected[value].setdefault(spelling, []).append(version)
+        self.counts[value] += 1
+
+    def strike(self, version: Change) -> None:
+        value, spelling = self.keys(version)
+        self.counts[value] -= 1
+        if self.counts[value] <= 0:
+            self.expected.pop(value, None)
+            self.unclear.discard(value)
+        elif self.expected[value].get(spelling):
+            self.expected[value][spelling].pop()
+        else:
+            self.unclear.add(value)
+
+    def remaining(self) -> list[Change]:
+        groups = (group for spellings in self.expected.values() for group in spellings.values())
+        return [version for group in groups for version in group]
+
+
+class _PlainEnded(Procedure):
+    def step(self, machine: Machine) -> bool:
+        machine.search.race.drop_rollback()
+        machine.search.notice_cut()
+        return False
+
+
+class _RollbackEnded(Procedure):
+    def step(self, machine: Machine) -> bool:
+        return start_task(machine, machine.search.race.merge(machine))
+
+
+_PLAIN_ENDED = _PlainEnded("the query")
+_ROLLBACK_ENDED = _RollbackEnded("the query")
