@@ -12,12 +12,23 @@ from aiokanren.errors import (
 )
 from aiokanren.goals.answer import Constrained
 from aiokanren.goals.choice import conda, condu, onceo
-from aiokanren.goals.constraints import absento, neq, numbero, symbolo, typeo
+from aiokanren.goals.constraints import (
+    absento,
+    booleano,
+    has_items,
+    neq,
+    numbero,
+    one_of,
+    presento,
+    symbolo,
+    typeo,
+)
 from aiokanren.goals.core import Goal, conde, conj, disj, eq, fail, succeed
 from aiokanren.goals.facts import Facts
-from aiokanren.goals.host import compute, goal, project, source, where
+from aiokanren.goals.host import compute, goal, pconstraint, project, source, where
 from aiokanren.goals.relation import Relation, relation
 from aiokanren.goals.variables import Free, Var, fresh, var, variables
+from aiokanren.goals.wrappers import constrain, noto
 from aiokanren.query import answers, run, run_sync
 from aiokanren.scheduler.options import Stats
 from aiokanren.scheduler.states import State
@@ -42,20 +53,27 @@ __all__ = [
     "Var",
     "absento",
     "answers",
+    "booleano",
     "compute",
     "conda",
     "conde",
     "condu",
     "conj",
     "cons",
+    "constrain",
     "disj",
     "eq",
     "fail",
     "fresh",
     "goal",
+    "has_items",
     "neq",
+    "noto",
     "numbero",
     "onceo",
+    "one_of",
+    "pconstraint",
+    "presento",
     "project",
     "register_term",
     "relation",

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from sys import maxsize
 from typing import Any
 
 from aiokanren.goals.constraints import OneOf, typeo
 from aiokanren.kernel.machine import Machine, fork
 from aiokanren.kernel.store import Store, bind, forget_wakings, set_watch, undo
-from aiokanren.kernel.waiters import WAKE, add_to_agenda, wake_waiters, watch_for
+from aiokanren.kernel.waiters import add_to_agenda, wake_waiters
 from aiokanren.kernel.watches import Sort, set_sort, settle, sort_of, watches_of
 from aiokanren.native import native
 from aiokanren.terms.cells import Ref, walk
@@ -17,13 +18,17 @@ from aiokanren.terms.values import Term
 
 @native
 class Finite(Sort):
-    size: int  # at least 1; large sizes may be understated
+    size: int  # at least 1; `maxsize` stands for endless, and nothing else reaches it
     is_searched_fully: bool  # whether an answer binds all that the constraints leave one value
 
     def has_only_atoms(self) -> bool:
         return True
 
     def first(self) -> Term:
+        raise NotImplementedError
+
+    def likely_values(self) -> list[Term]:
+        """A few that are worth trying."""
         raise NotImplementedError
 
     def split(self) -> tuple[Finite, Finite]:
@@ -51,9 +56,6 @@ class Finite(Sort):
         set_sort(store, ref, self)
         add_to_agenda(store, ref)
         for watch in watches:
-            if watch.rule is WAKE:
-                watch_for(store, ref, watch.left)
-        for watch in watches:
             if not watch.rule.post(store, watch.left, watch.right):
                 return False
         return True
@@ -74,6 +76,9 @@ class Choices(Finite):
 
     def first(self) -> Term:
         return next(iter(self.values))
+
+    def likely_values(self) -> list[Term]:
+        return list(self.values)[:8]
 
     def split(self) -> tuple[Finite, Finite]:
         values = list(self.values)
@@ -103,18 +108,20 @@ class Choices(Finite):
     def goals(self, variable: Any) -> list[Any]:
         if self.cls is not None:
             return [typeo(variable, self.cls)]
-        return [OneOf("one_of", (variable, [plain(value) for value in self.values]))]
+        return [
+            OneOf("one_of", (variable, sorted([plain(value) for value in self.values], key=repr)))
+        ]
 
 
 def fewest_values(terms: Any) -> Ref | None:
     """Of the terms that are unbound variables of a finite sort, the first with the least choice."""
     best: Ref | None = None
-    least: int = 0
+    least: int = maxsize
     for term in terms:
         term = walk(term)
         if type(term) is Ref and isinstance(sort_of(term), Finite):
             sort: Finite = sort_of(term)  # type: ignore[assignment]
-            if best is None or sort.size < least:
+            if sort.size < least:
                 best, least = term, sort.size
     return best
 

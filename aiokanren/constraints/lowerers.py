@@ -3,11 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
+from aiokanren.constraints.complement import Denial, Unmatched
 from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
-from aiokanren.constraints.types import sort_for
-from aiokanren.goals.constraints import Absent, Neq, Typed
+from aiokanren.constraints.finite import Choices
+from aiokanren.constraints.negation import lower_constrain, lower_negation
+from aiokanren.constraints.structure import ITEMS, NO_ITEMS, PRESENCE
+from aiokanren.constraints.types import Instances, sort_for
+from aiokanren.goals.constraints import Absent, HasItems, Neq, OneOf, Present, Typed
+from aiokanren.goals.core import Disj, Eq, Not
+from aiokanren.goals.rewriting import with_terms
+from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.lowering import Lowering
-from aiokanren.terms.cells import NIL
+from aiokanren.terms.cells import NIL, Cell, items_of
+from aiokanren.terms.values import Variable
 
 
 def _lower_neq(lowering: Lowering, goal: Neq, items: list[Any]) -> None:
@@ -20,12 +28,35 @@ def _lower_absento(lowering: Lowering, goal: Absent, items: list[Any]) -> None:
 
 def _lower_type(lowering: Lowering, goal: Typed, items: list[Any]) -> None:
     if goal.cls is not object:
-        lowering.test(sort_for(goal), goal.terms[0], NIL, items)
-        lowering.borrowed.append(goal.kept)
+        lowering.test(sort_for(goal, lowering.borrowed), goal.terms[0], NIL, items)
+
+
+def _lower_one_of(lowering: Lowering, goal: OneOf, items: list[Any]) -> Any:
+    term, values = goal.terms[0], items_of(goal.terms[1])
+    if values and not any(type(each) is Cell or isinstance(each, Variable) for each in values):
+        return lowering.test(Choices(values, None), term, NIL, items)
+    options = Constrain(Disj(tuple(with_terms(Eq("eq", ()), [term, each]) for each in values)))
+    return lower_constrain(lowering, options, items)
+
+
+def _lower_denial(lowering: Lowering, goal: Denial, items: list[Any]) -> None:
+    denied: Any = goal.denied
+    if isinstance(denied, Typed):
+        lowering.test(Instances((), (denied.cls,)), goal.terms[0], NIL, items)
+    else:
+        rule = NO_ITEMS if isinstance(denied, HasItems) else denied._denial_rule()
+        lowering.post(rule, goal.terms, items)
 
 
 CONSTRAINT_LOWERERS: dict[type, Callable[..., Any]] = {
     Neq: _lower_neq,
     Absent: _lower_absento,
     Typed: _lower_type,
+    OneOf: _lower_one_of,
+    Present: lambda lowering, goal, items: lowering.post(PRESENCE, goal.terms, items),
+    HasItems: lambda lowering, goal, items: lowering.post(ITEMS, goal.terms, items),
+    Unmatched: lambda lowering, goal, items: lowering.post(goal.mismatch, goal.terms, items),
+    Denial: _lower_denial,
+    Constrain: lower_constrain,
+    Not: lower_negation,
 }

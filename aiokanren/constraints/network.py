@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from aiokanren.constraints.disequality import DISEQUALITY
 from aiokanren.constraints.finite import Finite
 from aiokanren.constraints.propagators import Constraint
-from aiokanren.kernel.store import Store
-from aiokanren.kernel.unify import unbound_in
-from aiokanren.kernel.waiters import WAKE, open_items
-from aiokanren.kernel.watches import Watch, sort_of, watches_of
+from aiokanren.kernel.store import Change, Store, forget_wakings, undo
+from aiokanren.kernel.unify import unbound_in, unify
+from aiokanren.kernel.waiters import WAKE, is_waiting, open_items, propagate_due
+from aiokanren.kernel.watches import Watch, settle, sort_of, watches_of
 from aiokanren.terms.cells import Ref, list_of
 
 
@@ -95,18 +95,55 @@ class Network:
 
 
 def restricting_part(store: Store, visible: list[Ref]) -> tuple[list[Ref], list[Constraint]]:
-    """The variables and constraints of a satisfiable store that matter to the visible ones."""
+    """The variables and constraints of a satisfiable store that matter to the visible ones.
+
+    It may bind other variables, which the caller must undo.
+    """
     if store.agenda.watch is None:
         return [], []
-    network, shown = Network(store, visible), set(visible)
+    shown = set(visible)
+    network = Network(store, visible)
+    for item in open_items(store, -1):
+        is_outside = type(item) is Ref and item not in shown
+        if is_outside and not any(type(link) is Watch for link in network.links_of[item]):
+            _try_to_satisfy_with(store, item)
+    network = Network(store, visible)
+    undecided = set(store.undecided.watch or ())
     outside = [ref for ref in network.links_of if ref not in shown]
     while outside:
         ref = outside.pop()
         if ref not in shown and network.has_value_to_spare(ref):
             for link in list(network.links_of[ref]):
                 outside += network.remove(link)
-    parts = [each for each in network.components() if not shown.isdisjoint(each.variables)]
+    parts = [
+        each
+        for each in network.components()
+        if not (shown.isdisjoint(each.variables) and undecided.isdisjoint(each.links))
+    ]
     return (
         [ref for part in parts for ref in part.variables],
         [constraint for part in parts for constraint in part.constraints],
     )
+
+
+def _try_to_satisfy_with(store: Store, ref: Ref) -> None:
+    """Gives a variable a value that settles its constraints, if one does so at no other's cost."""
+    sort, version = sort_of(ref), store.version
+    waiters = [watch.left for watch in watches_of(ref) if watch.rule is WAKE]
+    waiters = [each for each in waiters if is_waiting(each)]
+    if ref.value is not None or not waiters or not isinstance(sort, Finite):
+        return
+    free = {ref, *(each.status for each in waiters)}
+    for value in sort.likely_values():
+        holds = unify(store, ref, value) and settle(store) and propagate_due(store, [], 50)
+        if holds and not any(map(is_waiting, waiters)) and _changes_only(store, version, free):
+            return
+        undo(store, version)
+        forget_wakings(store)
+
+
+def _changes_only(store: Store, version: Change, refs: set[Ref]) -> bool:
+    change = store.version
+    while change is not version and change.ref in refs:
+        change = change.parent
+    return change is version

@@ -2,19 +2,77 @@
 
 from __future__ import annotations
 
-from typing import Any
+from sys import maxsize
+from typing import Any, Final
 
-from aiokanren.kernel.waiters import Waiter
+from aiokanren.kernel.machine import Machine, row_of
+from aiokanren.kernel.store import Store
+from aiokanren.kernel.unify import unbound_in
+from aiokanren.kernel.waiters import Waiter, add_to_agenda, watch_for
 from aiokanren.kernel.watches import Rule
-from aiokanren.native import native
-from aiokanren.terms.reify import Reifier
+from aiokanren.native import Row, native
+from aiokanren.terms.cells import items_of, list_of
+from aiokanren.terms.values import Term
+
+# When the solver turns to a constraint.
+FIRST: Final = 0
+AFTER_VARIABLES: Final = 1
+LAST: Final = 2
+NEVER: Final = 3
+
+
+@native
+class Kind(Rule):
+    """What some constraints have in common. As a rule, it posts one on the list at its left."""
+
+    def propagate(self, store: Store, constraint: Constraint) -> bool:
+        raise NotImplementedError
+
+    def goal(self, terms: list[Term]) -> Any:
+        """The constraint on some terms, whose variables are the user's."""
+        raise NotImplementedError
+
+    def turn(self, store: Store) -> int:
+        return NEVER
+
+    def branch(self, machine: Machine, constraint: Constraint) -> bool:
+        """Ends a step by trying each way to satisfy the constraint."""
+        raise NotImplementedError
+
+    def is_surely_satisfiable(self) -> bool:
+        """Whether one that is left when the solver has had its turns can be taken to hold."""
+        return False
+
+    def new_constraint(self, args: Row) -> Constraint:
+        return Constraint(self, None, args)
+
+    def post(self, store: Store, left: Term, right: Term) -> bool:
+        constraint = self.new_constraint(row_of(items_of(left)))
+        install(store, constraint)
+        store.due[constraint] = None
+        return True
 
 
 @native
 class Constraint(Waiter):
     """Its args are the terms that it restricts."""
 
-    rule: Rule  # posts it again, given a list of such terms
+    kind: Kind
 
-    def goal(self, reifier: Reifier) -> Any:
-        raise NotImplementedError
+    def __init__(self, kind: Kind, procedure: Any, args: Row) -> None:
+        Waiter.__init__(self, procedure, args)
+        self.kind = kind
+
+    def propagate(self, store: Store) -> bool:
+        return self.kind.propagate(store, self)
+
+
+def variables_of(store: Store, args: Row) -> list[Any]:
+    return unbound_in(store, list_of(list(args)), maxsize)
+
+
+def install(store: Store, constraint: Constraint) -> None:
+    for ref in variables_of(store, constraint.args):
+        watch_for(store, ref, constraint)
+    add_to_agenda(store, constraint)
+    constraint.began_at = store.clock

@@ -7,14 +7,16 @@ from typing import Any, NamedTuple
 from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
 from aiokanren.constraints.network import plain_watches, restricting_part
 from aiokanren.constraints.propagators import Constraint
+from aiokanren.goals.analysis import subgoals
 from aiokanren.goals.constraints import absento, neq
-from aiokanren.goals.core import Goal
+from aiokanren.goals.core import Atomic, Goal
 from aiokanren.kernel.store import Store, forget_wakings, restore, set_watch, undo
-from aiokanren.kernel.unify import try_unify, unbound_in, unify
-from aiokanren.kernel.watches import Rule, Watch, set_sort, settle, sort_of
+from aiokanren.kernel.unify import try_unify, unbound_in
+from aiokanren.kernel.watches import Rule, Watch, could_unify, set_sort, sort_of
 from aiokanren.terms.cells import NIL, Atom, Ref, list_of, walk
 from aiokanren.terms.copying import Copier, key_of, resolved
-from aiokanren.terms.reify import Reifier
+from aiokanren.terms.reify import Reifier, plain
+from aiokanren.terms.snapshot import snapshot
 from aiokanren.terms.values import Term
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
@@ -39,6 +41,7 @@ def residues(store: Store, reifier: Reifier) -> list[Residue]:
         return _Simplifier(store, reifier).residues()
     finally:
         undo(store, version)
+        forget_wakings(store)
         store.horizon = horizon
 
 
@@ -67,7 +70,9 @@ class _Simplifier:
 
     def residue_of(self, constraint: Constraint) -> Residue:
         terms = list_of(list(constraint.args))
-        return Residue([constraint.goal(self.reifier)], constraint.rule, terms, NIL)
+        copier = Copier(self.reifier.unbound.__getitem__)
+        goal = constraint.kind.goal([copier.copy(term) for term in constraint.args])
+        return Residue([_kept_alive(goal)], constraint.kind, terms, NIL)
 
     def without_repeats(self, others: list[Residue]) -> list[Residue]:
         numbered = Copier(lambda ref: Atom(self.places[ref], None, True))
@@ -139,7 +144,7 @@ class _Simplifier:
         candidates.sort(key=lambda each: (len(each[1]), self.first_place(each[1]), _text(each[0])))
         goals = []
         for residue, _ in candidates:
-            if self.may_be_equal(residue.left, residue.right):
+            if could_unify(self.store, residue.left, residue.right):
                 DISEQUALITY.post(self.store, residue.left, residue.right)
                 goals.append(residue)
         return goals
@@ -159,12 +164,14 @@ class _Simplifier:
         goal = neq(left[0], right[0]) if len(pairs) == 1 else neq(left, right)
         return Residue([goal], DISEQUALITY, list_of(sides[0]), list_of(sides[1]))
 
-    def may_be_equal(self, left: Term, right: Term) -> bool:
-        version = self.store.version
-        possible = unify(self.store, left, right) and settle(self.store)
-        undo(self.store, version)
-        forget_wakings(self.store)
-        return possible
+
+def _kept_alive(goal: Goal) -> Goal:
+    """Its atoms are held weakly, and must outlive the search."""
+    for part in subgoals(goal):
+        if isinstance(part, Atomic):
+            part.kept = [part.kept]
+            part.terms = snapshot([plain(term) for term in part.terms], part.kept)
+    return goal
 
 
 def _is_atomic(ref: Ref) -> bool:

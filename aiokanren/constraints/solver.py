@@ -8,20 +8,24 @@ from __future__ import annotations
 from collections.abc import Generator
 from typing import Any, Final
 
+from aiokanren.constraints.credit import ensure_credit, known_size
 from aiokanren.constraints.disequality import DISEQUALITY
 from aiokanren.constraints.finite import Finite, branch_on, fewest_values
-from aiokanren.constraints.network import Network
+from aiokanren.constraints.network import Component, Network
+from aiokanren.constraints.propagators import FIRST, NEVER, Constraint, install
 from aiokanren.errors import InstantiationError
 from aiokanren.kernel.grounding import WaitingCall
 from aiokanren.kernel.machine import Frame, Machine, Procedure, call, proceed, push, row_of
-from aiokanren.kernel.store import Change, Store, restore
+from aiokanren.kernel.store import Change, Store, restore, set_watch
 from aiokanren.kernel.tasks import Probe, Task, start_task
 from aiokanren.kernel.unify import unify
-from aiokanren.kernel.waiters import open_items
+from aiokanren.kernel.waiters import is_waiting, open_items
 from aiokanren.kernel.watches import settle, sort_of
 from aiokanren.native import native
 from aiokanren.terms.cells import Ref, embed
 from aiokanren.terms.copying import are_identical, key_of, resolved
+
+CREDIT_PER_CELL: Final = 4
 
 
 @native
@@ -29,12 +33,31 @@ class Conclude(Procedure):
     """Takes the time on the store's clock since which no goal may be left waiting, or None."""
 
     def step(self, machine: Machine) -> bool:
-        if machine.store.agenda.watch is None or not open_items(machine.store, -1):
+        store = machine.store
+        items = None if store.agenda.watch is None else open_items(store, -1)
+        if not items:
             return proceed(machine)
+        # A `neq` or a type wakes nothing, so each constraint has one more look at its variables.
+        constraints = [item for item in items if isinstance(item, Constraint)]
+        grant_credit(store, constraints)
+        store.due.update(dict.fromkeys(constraints))
+        return call(machine, SEARCH_STORE, machine.args)
+
+
+@native
+class SearchStore(Procedure):
+    def step(self, machine: Machine) -> bool:
         return start_task(machine, conclude(machine, machine.args[0]))
 
 
 CONCLUDE: Final = Conclude("a constraint")
+SEARCH_STORE: Final = SearchStore("a constraint")
+
+
+def grant_credit(store: Store, constraints: list[Constraint]) -> None:
+    sizes = [known_size(each.args) + 1 for each in constraints if each.procedure is not None]
+    if sizes:
+        ensure_credit(store, CREDIT_PER_CELL * sum(sizes))
 
 
 def concluding(last: Frame, since: Any) -> Frame:
@@ -44,18 +67,46 @@ def concluding(last: Frame, since: Any) -> Frame:
 def conclude(machine: Machine, since: Any) -> Task:
     store = machine.store
     entailed: list[Any] = []
+    undecided: list[Any] = []
     for component in Network(store, []).components():
         if component.links:
-            witness = yield Probe(SOLVE, [component, store.clock])
+            began = store.clock
+            witness = yield Probe(SOLVE_APART, [component, began, 0, 1])
             if witness is None:
                 return False
+            if not is_conclusive(store, witness, component.constraints, began):
+                undecided += component.constraints
             entailed += yield from entailed_equalities(store, component, witness)
     if entailed:
-        push(machine, CONCLUDE, row_of([since]))
+        push(machine, SEARCH_STORE, row_of([since]))
         return all(unify(store, left, right) for left, right in entailed) and settle(store)
+    set_watch(store, store.undecided, undecided)
     if since is not None:
         refuse_waiting_goals(store, since)
     return True
+
+
+def decide(store: Store, constraint: Constraint) -> Task:
+    """For one that has no variables. It is kept only if that takes too much unfolding."""
+    began = store.clock
+    witness = yield Probe(SOLVE_ONE, [Component([], []), began, constraint])
+    if witness is not None and not is_conclusive(store, witness, [], began):
+        install(store, constraint)
+    return witness is not None
+
+
+def is_conclusive(store: Store, witness: Change, constraints: list[Any], began: int) -> bool:
+    version = store.version
+    restore(store, witness)
+    left = [each for each in constraints if is_waiting(each)] + open_items(store, began)
+    restore(store, version)
+    return all(
+        [
+            type(each) is Ref
+            or (isinstance(each, Constraint) and each.kind.is_surely_satisfiable())
+            for each in left
+        ]
+    )
 
 
 def refuse_waiting_goals(store: Store, since: int) -> None:
@@ -125,10 +176,38 @@ class Solve(Procedure):
 
     def step(self, machine: Machine) -> bool:
         component = machine.args[0]
-        items = [*component.variables, *open_items(machine.store, machine.args[1])]
-        machine.store.fuel -= len(items)
-        ref = fewest_values(items)
-        return proceed(machine) if ref is None else branch_on(machine, ref)
+        store = machine.store
+        items = [*component.variables, *component.links, *open_items(store, machine.args[1])]
+        store.fuel -= len(items)
+        constraint = next_constraint(store, items)
+        if constraint is None or constraint.kind.turn(store) != FIRST:
+            ref = fewest_values(items)
+            if ref is not None:
+                return branch_on(machine, ref)
+        if constraint is None:
+            return proceed(machine)
+        push(machine, self, machine.args)
+        return constraint.kind.branch(machine, constraint)
+
+
+def next_constraint(store: Store, items: list[Any]) -> Constraint | None:
+    best: Constraint | None = None
+    earliest: int = NEVER
+    for item in items:
+        if isinstance(item, Constraint) and is_waiting(item) and item.kind.turn(store) < earliest:
+            best, earliest = item, item.kind.turn(store)
+    return best
+
+
+@native
+class SolveOne(Procedure):
+    """Takes the same as `Solve`, and a constraint to begin with."""
+
+    def step(self, machine: Machine) -> bool:
+        constraint: Constraint = machine.args[2]
+        ensure_credit(machine.store, 2 * CREDIT_PER_CELL)
+        push(machine, SOLVE, machine.args)
+        return constraint.kind.branch(machine, constraint)
 
 
 @native
@@ -137,9 +216,11 @@ class SolveApart(Procedure):
 
     def step(self, machine: Machine) -> bool:
         store, args = machine.store, machine.args
+        grant_credit(store, args[0].constraints)
         is_possible = DISEQUALITY.post(store, args[2], args[3]) and settle(store)
         return is_possible and call(machine, SOLVE, args)
 
 
 SOLVE: Final = Solve("a constraint")
+SOLVE_ONE: Final = SolveOne("a constraint")
 SOLVE_APART: Final = SolveApart("a constraint")

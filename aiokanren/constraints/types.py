@@ -22,18 +22,18 @@ class Instances(Sort):
     """The values that belong to all of some classes."""
 
     classes: Any  # a tuple, in which none is a subclass of another
-    excludes_bool: bool
+    excluded: Any  # a tuple of classes that they do not belong to
     has_str: bool
     has_int: bool
 
-    def __init__(self, classes: Any, excludes_bool: bool) -> None:
+    def __init__(self, classes: Any, excluded: Any) -> None:
         self.classes = classes
-        self.excludes_bool = excludes_bool
+        self.excluded = excluded
         self.has_str = self.has_class(str)
         self.has_int = self.has_class(int)
 
     def has_class(self, cls: Any) -> bool:
-        if cls is bool and self.excludes_bool:
+        if issubclass(cls, self.excluded):
             return False
         return all([issubclass(cls, each) for each in self.classes])
 
@@ -58,20 +58,17 @@ class Instances(Sort):
             return proper and rest.kind == LIST
         while type(rest) is Cell and rest.kind == LIST:
             rest = walk(rest.tail)
-        if improper:
-            return rest is not NIL
-        lists: Sort = LISTS
-        return lists.post(store, rest, None)
+        ending: Sort = LISTS if proper else NO_LISTS
+        return ending.post(store, rest, None)
 
     def meet(self, store: Store, other: Sort) -> Sort | None:
         if type(other) is not Instances:
             return other.meet(store, self)
         if (self is STRINGS and other is NUMBERS) or (self is NUMBERS and other is STRINGS):
             return None
-        both = Instances(
-            narrowest([*self.classes, *other.classes]), self.excludes_bool or other.excludes_bool
-        )
-        if (both.classes, both.excludes_bool) == (self.classes, self.excludes_bool):
+        excluded = tuple(dict.fromkeys(self.excluded + other.excluded))
+        both = Instances(narrowest([*self.classes, *other.classes]), excluded)
+        if both.identity() == self.identity():
             return self
         return both if both.some_class() is not None else None
 
@@ -89,16 +86,24 @@ class Instances(Sort):
         return None
 
     def identity(self) -> Any:
-        return frozenset(self.classes), self.excludes_bool
+        return frozenset(self.classes), frozenset(self.excluded)
 
     def has_only_atoms(self) -> bool:
-        cls = self.some_class()
-        return cls not in (dict, Cons) and not self.has_class(list) and layout_of(cls) is None
+        return any([cls is Number or issubclass(cls, SCALARS) for cls in self.classes])
 
     def goals(self, variable: Any) -> list[Any]:
-        needs_numbero = self.excludes_bool and all([issubclass(bool, c) for c in self.classes])
-        classes = [cls for cls in self.classes if not (needs_numbero and cls is Number)]
-        return [numbero(variable)] * needs_numbero + [typeo(variable, cls) for cls in classes]
+        excluded = [cls for cls in self.excluded if self.could_be(cls)]
+        classes = list(self.classes)
+        goals = []
+        if bool in excluded and classes:
+            goals.append(numbero(variable))
+            excluded.remove(bool)
+            classes = [cls for cls in classes if cls is not Number]
+        others = [typeo(variable, cls) for cls in classes] + [~typeo(variable, c) for c in excluded]
+        return goals + sorted(others, key=repr)
+
+    def could_be(self, cls: Any) -> bool:
+        return Instances(narrowest([*self.classes, cls]), ()).some_class() is not None
 
 
 def narrowest(classes: list[Any]) -> Any:
@@ -112,18 +117,20 @@ def narrowest(classes: list[Any]) -> Any:
     )
 
 
-STRINGS: Final = Instances((str,), False)
-NUMBERS: Final = Instances((Number,), True)
-LISTS: Final = Instances((list,), False)
+SCALARS: Final = (str, bytes, int, float, complex)
+STRINGS: Final = Instances((str,), ())
+NUMBERS: Final = Instances((Number,), (bool,))
+LISTS: Final = Instances((list,), ())
+NO_LISTS: Final = Instances((), (list,))
 
 
-def sort_for(goal: Any) -> Any:
-    if goal.name != "typeo":
+def sort_for(goal: Any, kept: list[Any]) -> Any:
+    if goal.name in ("numbero", "symbolo"):
         return NUMBERS if goal.name == "numbero" else STRINGS
     values = all_instances(goal.cls)
     if values is None:
-        return Instances((goal.cls,), False)
-    return Choices([make_atom(value, goal.kept) for value in values], goal.cls)
+        return Instances((goal.cls,), ())
+    return Choices([make_atom(value, kept) for value in values], goal.cls)
 
 
 def all_instances(cls: Any) -> Any:

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 from aiokanren.goals.choice import Committed
-from aiokanren.goals.core import Goal, StateGoal
+from aiokanren.goals.core import Fresh, Goal, StateGoal
 from aiokanren.goals.host import Project
-from aiokanren.goals.relation import Call, Definition
+from aiokanren.goals.relation import Body, Call, Definition
+from aiokanren.goals.rewriting import Variables, written_variables
+from aiokanren.goals.variables import Home
 
 IMPURE = (Committed, Project, StateGoal)
 _MOST_DEFINITIONS = 500  # keyword-only values can make endlessly many
@@ -40,3 +42,35 @@ def reachable(goal: Goal) -> list[Goal] | None:
 def is_pure(goal: Goal) -> bool:
     goals = reachable(goal)
     return goals is not None and not any(isinstance(each, IMPURE) for each in goals)
+
+
+def captured_variables(goal: Goal) -> Variables:
+    """The outer variables that the relations which a goal can call mention."""
+    goals = reachable(goal) or []
+    definitions = dict.fromkeys(each.definition for each in goals if isinstance(each, Call))
+    bodies = [each.body() for each in definitions]
+    owned = {each.serial for body in bodies for each in (*body.parameters, *body.home.variables)}
+    own_fresh = (each for each in goals if isinstance(each, Fresh))
+    owned.update(variable.serial for each in own_fresh for variable in each.variables)
+    mentioned = (pair for body in bodies for pair in written_variables(body.goal).items())
+    return {serial: variable for serial, variable in mentioned if serial not in owned}
+
+
+def is_recursive(definition: Definition) -> bool:
+    goals = reachable(definition.body().goal)
+    return goals is None or any(isinstance(g, Call) and g.definition is definition for g in goals)
+
+
+class Closure(Definition):
+    """A goal as the body of a relation, whose parameters are the goal's free variables."""
+
+    def __init__(self, name: str, goal: Goal) -> None:
+        variables = written_variables(goal) | captured_variables(goal)
+        super().__init__(name, len(variables), None)
+        self._body = Body(list(variables.values()), Home(), goal)
+        self.is_transparent = True
+        # A function of the user's may mention any other variable of the enclosing body.
+        self.is_nested = any(each._needs_context for each in reachable(goal) or ())
+
+    def call(self) -> Call:
+        return Call(self, self.body().parameters)

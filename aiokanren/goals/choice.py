@@ -21,6 +21,10 @@ class Committed(Goal):
     def _parts(self) -> Sequence[Goal]:
         return [goal for clause in self.clauses for goal in clause]
 
+    def _with_parts(self, parts: Sequence[Goal]) -> Goal:
+        pairs = zip(parts[::2], parts[1::2], strict=True)
+        return Committed(self.name, [[test, *rest._parts()] for test, rest in pairs], self.is_once)
+
     def _describe(self, depth: int) -> str:
         texts = [describe_all([test, *rest.goals], depth) for test, rest in self.clauses[:12]]
         if self.name == "onceo":

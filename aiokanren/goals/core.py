@@ -13,7 +13,7 @@ from aiokanren.terms.reify import plain
 from aiokanren.terms.snapshot import snapshot
 from aiokanren.terms.values import NotATerm, Term, Variable
 
-_SHOWN_DEPTH = 6
+_SHOWN_DEPTH = 12
 _SHOWN_GOALS = 12
 
 
@@ -27,6 +27,7 @@ class Goal(NotATerm):
     """
 
     __slots__ = ("__weakref__",)
+    _needs_context = False  # whether it runs user code that may mention the body's variables
 
     # The scheduler stands above goals, and fills this in when it is imported.
     _solve: ClassVar[Callable[[Goal, Any], AsyncGenerator[Any, None]]]
@@ -40,6 +41,9 @@ class Goal(NotATerm):
 
     def __or__(self, other: Goal) -> Goal:
         return Disj.extending(self, as_goal(other, "The right side of |"))
+
+    def __invert__(self) -> Goal:
+        return Not(self)
 
     def __rand__(self, other: Goal) -> Goal:
         return as_goal(other, "The left side of &") & self
@@ -62,6 +66,9 @@ class Goal(NotATerm):
 
     def _parts(self) -> Sequence[Goal]:
         return ()
+
+    def _with_parts(self, parts: Sequence[Goal]) -> Goal:
+        return self
 
     def why_not_a_term(self) -> str:
         return (
@@ -119,6 +126,12 @@ class Primitive(Atomic):
 
     __slots__ = ()
 
+    def _lower(self, lowering: Any, items: list[Any]) -> None:
+        lowering.post(self._rule(), self.terms, items)
+
+    def _rule(self) -> Any:
+        raise NotImplementedError
+
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
@@ -165,6 +178,9 @@ class Junction(Goal):
     def _parts(self) -> Sequence[Goal]:
         return self.goals
 
+    def _with_parts(self, parts: Sequence[Goal]) -> Goal:
+        return type(self)(tuple(parts))
+
     def _describe(self, depth: int) -> str:
         goals = self.goals
         if len(goals) < 2:
@@ -197,14 +213,54 @@ class Fresh(Goal):
     def _parts(self) -> Sequence[Goal]:
         return [self.body]
 
+    def _with_parts(self, parts: Sequence[Goal]) -> Goal:
+        return Fresh(self.variables, parts[0])
+
     def _describe(self, depth: int) -> str:
         return f"fresh(lambda {show(self.variables)}: {describe_all([self.body], depth)})"
+
+
+class Wrapper(Goal):
+    """A goal that gives one other goal a new meaning."""
+
+    __slots__ = ("_derived", "goal")
+    kept = ()
+
+    def __init__(self, goal: Goal) -> None:
+        self.goal = goal
+        self._derived: dict[str, Any] = {}
+
+    def derived(self, name: str, derive: Callable[[Goal], Any]) -> Any:
+        """Something made from the inner goal once, and kept for as long as this one is."""
+        if name not in self._derived:
+            self._derived.setdefault(name, derive(self.goal))
+        return self._derived[name]
+
+    def __eq__(self, other: object) -> bool:
+        return repr(self) == repr(other) if type(other) is type(self) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    def _parts(self) -> Sequence[Goal]:
+        return [self.goal]
+
+    def _with_parts(self, parts: Sequence[Goal]) -> Goal:
+        return type(self)(parts[0])
+
+
+class Not(Wrapper):
+    __slots__ = ()
+
+    def _describe(self, depth: int) -> str:
+        return f"~{describe_all([self.goal], depth)}"
 
 
 class StateGoal(Goal):
     """A function from a state to an async generator of states, with its other arguments."""
 
     __slots__ = ("args", "function", "kept", "name", "named")
+    _needs_context = True
 
     def __init__(
         self, function: Callable[..., Any], args: Sequence[Any], named: dict[str, Any]

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from functools import update_wrapper, wraps
-from inspect import Parameter, isasyncgenfunction, signature
+from inspect import Parameter, isasyncgenfunction, iscoroutinefunction, signature
 from typing import Any, Concatenate, ParamSpec, overload
 
 from aiokanren.errors import UsageError
@@ -43,6 +43,7 @@ class Compute(FunctionGoal):
 
 class Project(FunctionGoal):
     __slots__ = ()
+    _needs_context = True
 
 
 def where(test: Callable[..., Any], *terms: Term) -> Goal:
@@ -191,3 +192,42 @@ def source(
     if function is None:
         return lambda function: Source(function, needs, limit)
     return Source(function, needs, limit)
+
+
+class Checked(FunctionGoal):
+    __slots__ = ("conflicts",)
+    _needs_context = True
+    conflicts: Callable[[Any], object] | None
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Checked):
+            return NotImplemented
+        return (self.function, repr(self)) == (other.function, repr(other))
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+
+def pconstraint(
+    check: Callable[..., Goal | None],
+    *terms: Term,
+    conflicts: Callable[[Any], object] | None = None,
+) -> Goal:
+    """A constraint written in Python.
+
+    `check` runs at once, and whenever the terms become more bound. It returns the goal that
+    replaces the constraint, or None to go on waiting. `conflicts(other_check)` tells whether
+    another `pconstraint` on the same variable excludes this one.
+
+    >>> from aiokanren import Var, eq, fail, run_sync, succeed, var
+    >>> def even(n):
+    ...     return None if isinstance(n, Var) else fail if n % 2 else succeed
+    >>> x = var()
+    >>> run_sync(None, x, pconstraint(even, x), eq(x, 1) | eq(x, 2))
+    [2]
+    """
+    if iscoroutinefunction(check) or not (conflicts is None or callable(conflicts)):
+        raise UsageError("pconstraint takes plain functions. To await, use where(test, x).")
+    made = Checked("pconstraint", check, terms)
+    made.conflicts = conflicts
+    return made

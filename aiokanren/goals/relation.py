@@ -21,6 +21,7 @@ from aiokanren.errors import UsageError
 from aiokanren.goals.core import Atomic, Goal, as_goal
 from aiokanren.goals.facts import Facts
 from aiokanren.goals.variables import Home, current_home, placeholder
+from aiokanren.goals.wrappers import Constrain
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import NotATerm, Term, Variable
 
@@ -35,16 +36,17 @@ class Body(NamedTuple):
 
 
 class Definition:
-    """A relation with one choice of its keyword-only values, and so with one body."""
+    """A name and a body. It is compiled once for each dialect."""
 
-    def __init__(self, relation: Relation, arity: int, settings: dict[str, Any]) -> None:
-        self.relation = relation
+    def __init__(self, name: str, arity: int, home: Home | None) -> None:
+        self.name = name
         self.arity = arity
-        self.settings = settings
-        self.home = current_home() if settings else relation._home
-        # Whether its body may mention the variables of the body that it was made in.
-        self.is_nested = relation._home is not None or not all(map(_is_closed, settings.values()))
+        self.home = home  # of the body that it was made in
+        self.is_nested = False  # whether its own body may mention the variables of that one
+        self.is_transparent = False  # whether it only stands for a goal that the user wrote
+        self.settings: dict[str, Any] = {}
         self.code: dict[object, Any] = {}
+        self.borrowed: list[object] = []  # what that code holds only weakly
         self._body: Body | None = None
         self._error: Exception | None = None
         self._lock = RLock()
@@ -67,6 +69,28 @@ class Definition:
                 self._error = error
                 return None
 
+    def describe_call(self, terms: str) -> str:
+        settings = [f"{name}={value!r}" for name, value in self.settings.items()]
+        return f"{self.name}({', '.join(filter(None, [terms, *settings]))})"
+
+    def as_constraint(self, terms: Sequence[Term]) -> Goal:
+        call = Call(self, ())
+        call.terms = tuple(terms)
+        return Constrain(call)
+
+    def _run_body(self) -> Body:
+        raise NotImplementedError
+
+
+class RelationDefinition(Definition):
+    """A relation with one choice of its keyword-only values, and so with one body."""
+
+    def __init__(self, relation: Relation, arity: int, settings: dict[str, Any]) -> None:
+        super().__init__(relation.__name__, arity, current_home() if settings else relation._home)
+        self.relation = relation
+        self.settings = settings
+        self.is_nested = relation._home is not None or not all(map(_is_closed, settings.values()))
+
     def _run_body(self) -> Body:
         names = self.relation._parameters
         parameters = [placeholder(name) for name in names]
@@ -80,12 +104,11 @@ class Call(Atomic):
     __slots__ = ("definition",)
 
     def __init__(self, definition: Definition, values: Sequence[Term]) -> None:
-        super().__init__(definition.relation.__name__, values)
+        super().__init__(definition.name, values)
         self.definition = definition
 
     def _describe(self, depth: int) -> str:
-        settings = [f"{name}={value!r}" for name, value in self.definition.settings.items()]
-        return f"{self.name}({', '.join(filter(None, [show(self.terms), *settings]))})"
+        return self.definition.describe_call(show(self.terms))
 
 
 class TabledCall(Call):
@@ -119,7 +142,7 @@ class Relation(NotATerm):
         self._lasting: list[Definition] = []
         self._recent: deque[Definition] = deque(maxlen=_RECENT_DEFINITIONS)
         self._lock = RLock()
-        self._plain = Definition(self, len(self._parameters), {})
+        self._plain = RelationDefinition(self, len(self._parameters), {})
 
     def __call__(self, /, *terms: Term, **named: Any) -> Goal:
         if self._is_simple and not named and len(terms) == len(self._parameters):
@@ -157,7 +180,7 @@ class Relation(NotATerm):
         with self._lock:
             definition = self._definitions.get(key)
             if definition is None:
-                definition = self._definitions[key] = Definition(self, arity, settings)
+                definition = self._definitions[key] = RelationDefinition(self, arity, settings)
                 self._keep(definition)
             return definition
 

@@ -54,7 +54,7 @@ class Var(Variable, Operand, Generic[_Value]):
     [5]
     """
 
-    __slots__ = ("_is_placeholder",)
+    __slots__ = ()
 
     def __init__(self, name: str = "") -> None:
         if not isinstance(name, str):

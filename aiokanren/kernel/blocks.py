@@ -20,8 +20,10 @@ from aiokanren.native import Row, blank_row, fill, native
 @native
 class Local:
     uses: int
+    serial: Any  # of the user's variable, if it is one
 
-    def __init__(self, uses: int) -> None:
+    def __init__(self, uses: int, serial: Any) -> None:
+        self.serial = serial
         self.uses = uses
 
 
@@ -30,10 +32,12 @@ class Block:
     clauses: list[list[Any]]
     shared: dict[Local, int]  # its parameters, and how often it uses each
     procedure: Clauses
+    goals: list[Any]
 
-    def __init__(self, name: str, clauses: list[list[Any]]) -> None:
+    def __init__(self, procedure: Clauses, clauses: list[list[Any]], goals: list[Any]) -> None:
+        self.procedure = procedure
         self.clauses = clauses
-        self.procedure = Clauses(name, None)
+        self.goals = goals
 
     def find_shared(self) -> None:
         """The blocks inside must have found theirs."""

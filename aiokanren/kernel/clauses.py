@@ -56,6 +56,7 @@ class Clauses(Procedure):
     switches: list[Switch]
     every_clause: int
     registers: int
+    origin: Any
     compile: Callable[[Clauses], None] | None
 
     def __init__(self, name: str, compile: Callable[[Clauses], None] | None) -> None:
@@ -71,16 +72,7 @@ class Clauses(Procedure):
         self.compile = None
 
     def step(self, machine: Machine) -> bool:
-        if self.compile is not None or self.registers > len(machine.registers):
-            self.prepare(machine)
-        untried = machine.position
-        if untried == 0:
-            machine.steps += self.is_relation
-            untried = select(self.switches, self.every_clause, machine.args)
-        else:
-            machine.steps += not self.is_relation
-            machine.position = 0
-        return try_clauses(machine, self.clauses, untried)
+        return enter_clauses(self, machine)
 
     def prepare(self, machine: Machine) -> None:
         compile = self.compile
@@ -88,6 +80,20 @@ class Clauses(Procedure):
             compile(self)
             machine.store.fuel = 0
         machine.registers += [None] * (self.registers - len(machine.registers))
+
+
+@inline
+def enter_clauses(procedure: Clauses, machine: Machine) -> bool:
+    if procedure.compile is not None or procedure.registers > len(machine.registers):
+        procedure.prepare(machine)
+    untried = machine.position
+    if untried == 0:
+        machine.steps += procedure.is_relation
+        untried = select(procedure.switches, procedure.every_clause, machine.args)
+    else:
+        machine.steps += not procedure.is_relation
+        machine.position = 0
+    return try_clauses(machine, procedure.clauses, untried)
 
 
 @inline

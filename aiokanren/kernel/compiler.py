@@ -23,7 +23,7 @@ class BodyLowering(Lowering):
 
     def outer(self, variable: Any) -> Any:
         if variable.serial not in self.captured:
-            local = self.captured[variable.serial] = Local(0)
+            local = self.captured[variable.serial] = Local(0, variable.serial)
             self.test(Capture(variable), self.context, local, self.preamble)
         return self.captured[variable.serial]
 
@@ -46,7 +46,7 @@ def procedure_for(definition: Any, dialect: Dialect) -> Any:
     procedure = definition.code.get(dialect)
     if procedure is None:
         compile = partial(compile_body, weak_reference(definition), dialect)
-        procedure = Clauses(definition.relation.__name__, compile)
+        procedure = dialect.procedure_class(definition.name, compile)
         procedure = definition.code.setdefault(dialect, procedure)
     return procedure
 
@@ -55,16 +55,18 @@ def compile_body(weak_definition: Any, dialect: Dialect, procedure: Clauses) -> 
     definition = weak_definition()
     body = definition.body()
     lowering = BodyLowering(procedure.name, dialect)
-    lowering.home = body.home
+    lowering.home = None if definition.is_transparent else body.home
+    lowering.definition = weak_definition
     # A parameter counts as used once by the caller, so that every block sees it as shared.
-    parameters = [Local(1) for _ in body.parameters]
+    parameters = [Local(1, variable.serial) for variable in body.parameters]
     for variable, local in zip(body.parameters, parameters, strict=True):
         lowering.scope[variable.serial] = local
     for variable in body.home.variables:
-        lowering.scope[variable.serial] = Local(0)
+        lowering.scope[variable.serial] = Local(0, variable.serial)
     if definition.is_nested:
-        lowering.context = Local(1)
+        lowering.context = Local(1, None)
         parameters.append(lowering.context)
+    definition.borrowed.append(lowering.borrowed)
     lowering.compile(body.goal, procedure, parameters)
 
 
@@ -72,7 +74,7 @@ def compile_goal(goal: Any, own: Any, name: str, dialect: Dialect, namespace: Na
     """A procedure of no arguments, for one store. The variables in `own` are new in it."""
     lowering = GoalLowering(name, dialect, namespace)
     for variable in own:
-        lowering.scope[variable.serial] = Local(0)
+        lowering.scope[variable.serial] = Local(0, variable.serial)
     procedure = Clauses(name, None)
     lowering.compile(goal, procedure, [])
     for value in lowering.borrowed:
@@ -86,7 +88,9 @@ def call_terms(lowering: Lowering, call: Any) -> Any:
     lowering.borrowed.append(definition)
     if not definition.is_nested:
         return call.terms
-    was_made_here = lowering.home is None or lowering.home is definition.home
+    was_made_here = (
+        lowering.home is None or lowering.home is definition.home or definition.is_transparent
+    )
     return (*call.terms, lowering.visible_variables() if was_made_here else lowering.context)
 
 

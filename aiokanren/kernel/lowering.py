@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 from aiokanren.goals.core import Conj, Disj, Eq, Fresh
 from aiokanren.kernel.blocks import Block, Control, Group, Local, assemble
@@ -20,16 +20,27 @@ from aiokanren.terms.values import Term, Variable
 PATTERN_DEPTH: Final = 32
 
 
+class Origin(NamedTuple):
+    """What a procedure was compiled from, so that a waiting call of it can be shown as a goal."""
+
+    definition: Any  # a weak reference
+    goals: list[Any]  # one for each clause
+    serials: list[Any]  # of the variables that its arguments stand for
+
+
 @native
 class Dialect:
     """One way to compile. Each relation is compiled once for each dialect that calls it."""
 
     # For each other kind of goal, `lower(lowering, goal, items)` adds its items to the list.
-    # If the goal has goals inside, that function is a `Recursive` generator.
+    # If the goal has goals inside, that function is a `Recursive` generator. A goal of a kind
+    # that is not here has a method `_lower(lowering, items)`.
     lowerers: Mapping[type, Callable[..., Any]]
     keeps_nesting: bool  # it decides the order of answers under the named strategies
     is_balanced: bool
     join_calls: Any  # if set, makes one item of a clause's several calls
+    procedure_class: Any
+    constraining: Dialect  # for the goals under `constrain`
     plain: Dialect  # for the parts of a goal that are not to be treated specially
 
     def __init__(
@@ -39,7 +50,8 @@ class Dialect:
         self.keeps_nesting = keeps_nesting
         self.is_balanced = is_balanced
         self.join_calls = None
-        self.plain = self
+        self.procedure_class = Clauses
+        self.plain = self.constraining = self
 
 
 @native
@@ -50,6 +62,8 @@ class Lowering:
     dialect: Dialect
     scope: dict[Any, Local]  # by serial
     home: Any  # of the relation's body; None for any other goal
+    definition: Any  # a weak reference to that relation's, or None
+    origins: dict[int, Any]  # the goal of each clause, by the id of its list
     context: Any  # the enclosing bodies' variables, as a list of serials and values
     blocks: list[Block]  # inner ones first
     preamble: list[Any]
@@ -59,7 +73,8 @@ class Lowering:
         self.name = name
         self.dialect = dialect
         self.scope = {}
-        self.home = None
+        self.home = self.definition = None
+        self.origins = {}
         self.context = NIL
         self.blocks = []
         self.preamble = []
@@ -76,15 +91,21 @@ class Lowering:
         elif (inner := self.lower_other(goal, items)) is not None:
             evaluate(inner)
         if not self.preamble and len(items) == 1 and self.blocks and items[0] is self.blocks[-1]:
-            bodies = self.blocks.pop().clauses
+            root: Block = self.blocks.pop()
         else:
-            bodies = [self.tests_first(self.preamble + items)]
+            root = Block(procedure, [self.tests_first(self.preamble + items)], [goal])
         for block in self.blocks:
             block.find_shared()
-            assemble(block.procedure, list(block.shared), block.clauses)
-        assemble(procedure, parameters, bodies)
+            self.assemble(block, block.procedure, list(block.shared))
+        self.assemble(root, procedure, parameters)
         while self.blocks:
             self.blocks.pop().clauses.clear()  # outermost first, so that freeing never recurses
+
+    def assemble(self, block: Block, procedure: Clauses, parameters: list[Local]) -> None:
+        if self.dialect is self.dialect.constraining:
+            serials = [local.serial for local in parameters]
+            procedure.origin = Origin(self.definition, block.goals, serials)
+        assemble(procedure, parameters, block.clauses)
 
     def lower(self, goal: Any, items: list[Any], is_last: bool) -> Recursive[None]:
         if type(goal) is Conj:
@@ -102,7 +123,8 @@ class Lowering:
         if type(goal) is Eq:
             self.test(None, goal.terms[0], goal.terms[1], items)
             return None
-        return self.dialect.lowerers[type(goal)](self, goal, items)
+        lower = self.dialect.lowerers.get(type(goal))
+        return goal._lower(self, items) if lower is None else lower(self, goal, items)
 
     def lower_conj(self, goals: Any, items: list[Any], is_last: bool) -> Recursive[None]:
         is_nested = self.dialect.keeps_nesting and not is_last and len(goals) > 1
@@ -127,13 +149,14 @@ class Lowering:
                 pending += reversed(goal.goals)
             else:
                 clauses.append([])
+                self.origins[id(clauses[-1])] = goal
                 yield self.lower(goal, clauses[-1], True)
         items.append(self.balanced(clauses) if self.dialect.is_balanced else self.chained(clauses))
 
     def lower_fresh(self, goal: Any, items: list[Any], is_last: bool) -> Recursive[None]:
         serials = [variable.serial for variable in goal.variables]
         hidden = {serial: self.scope[serial] for serial in serials if serial in self.scope}
-        self.scope.update({serial: Local(0) for serial in serials})
+        self.scope.update({serial: Local(0, serial) for serial in serials})
         yield self.lower(goal.body, items, is_last)
         for serial in serials:
             self.scope.pop(serial, None)
@@ -142,7 +165,9 @@ class Lowering:
     def chained(self, clauses: list[list[Any]]) -> Block:
         """Past the most that a procedure holds, the last clause calls a block of the rest."""
         while len(clauses) > MOST_CLAUSES:
-            clauses[-MOST_CLAUSES:] = [[self.block(clauses[-MOST_CLAUSES:])]]
+            rest = self.block(clauses[-MOST_CLAUSES:])
+            clauses[-MOST_CLAUSES:] = [[rest]]
+            self.origins[id(clauses[-1])] = Disj(tuple(rest.goals))
         return self.block(clauses)
 
     def balanced(self, clauses: list[list[Any]]) -> Block:
@@ -152,7 +177,9 @@ class Lowering:
         return self.block([half[0] if len(half) == 1 else [self.balanced(half)] for half in halves])
 
     def block(self, clauses: list[list[Any]]) -> Block:
-        block = Block(self.name, [self.tests_first(items) for items in clauses])
+        goals = [self.origins.pop(id(items), None) for items in clauses]
+        procedure = self.dialect.procedure_class(self.name, None)
+        block = Block(procedure, [self.tests_first(items) for items in clauses], goals)
         self.blocks.append(block)
         return block
 
@@ -183,6 +210,10 @@ class Lowering:
         templates = self.templates([left, right], items)
         items.append(Test(rule, templates[0], templates[1]))
 
+    def post(self, rule: Rule, terms: Any, items: list[Any]) -> None:
+        """For a rule that takes a list of terms."""
+        self.test(rule, chain(list(terms), NIL, LIST), NIL, items)
+
     def invoke(self, procedure: Procedure, terms: Any, items: list[Any]) -> None:
         templates = self.templates(terms, items)
         items.append(Invocation(procedure, templates))
@@ -211,7 +242,7 @@ class Lowering:
                 seen[cell] = None
                 return self.pattern(cell, depth, seen, named)
             if seen.get(cell) is None:
-                seen[cell] = Local(1)
+                seen[cell] = Local(1, None)
                 named.append((seen[cell], cell))
             term = seen[cell]
         elif isinstance(term, Variable):

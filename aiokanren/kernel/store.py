@@ -57,6 +57,8 @@ class Store:
     refs: dict[Any, Ref]  # the user's variables, by serial
     overlay: Ref  # its watch replaces `refs` in the branches of a table
     history: Ref  # its watch has the arguments of the enclosing calls, while reordering
+    credit: Ref  # its watch counts the guesses left to recursive constraints
+    undecided: Ref  # its watch lists the constraints that the solver could not decide
     variables: list[Variable]  # the same, by birth
     kept: list[Any]  # what the terms and code in use hold only weakly
     kept_once: dict[int, Any]  # more of the same, by id
@@ -74,6 +76,8 @@ class Store:
         self.refs = {}
         self.overlay = Ref(None, None, FIRST_BIRTH, False)
         self.history = Ref(None, None, FIRST_BIRTH, False)
+        self.credit = Ref(None, None, FIRST_BIRTH, False)
+        self.undecided = Ref(None, None, FIRST_BIRTH, False)
         self.kept_once = {}
         self.variables = []
         self.kept = []

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from itertools import islice
 from operator import attrgetter
+from sys import maxsize
 from typing import Any, Final
 
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push, row_of
 from aiokanren.kernel.store import Store, set_watch
+from aiokanren.kernel.unify import unbound_in
 from aiokanren.kernel.watches import Rule, Watch, add_watch, settle
 from aiokanren.native import Row, inline, native, struct
-from aiokanren.terms.cells import Ref
+from aiokanren.terms.cells import Ref, walk
 from aiokanren.terms.values import Term
 
 PROPAGATIONS_PER_STEP: Final = 200
@@ -49,8 +51,13 @@ def retire(store: Store, waiter: Waiter) -> None:
 @native
 class Wake(Rule):
     def post(self, store: Store, left: Term, right: Term) -> bool:
-        if is_waiting(left):
-            store.due[left] = None
+        waiter: Waiter = left
+        if is_waiting(waiter):
+            store.due[waiter] = None
+            if waiter.procedure is None and type(walk(right)) is not int:
+                # It stays, so it must go on to watch what its variable has become.
+                for ref in unbound_in(store, right, maxsize):
+                    watch_for(store, ref, waiter)
         return True
 
 
@@ -58,7 +65,7 @@ WAKE: Final = Wake()
 
 
 def watch_for(store: Store, ref: Ref, waiter: Waiter) -> None:
-    add_watch(store, ref, WAKE, waiter, None)
+    add_watch(store, ref, WAKE, waiter, ref)
 
 
 def wake_waiters(store: Store, ref: Ref) -> None:

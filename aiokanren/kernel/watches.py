@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from sys import maxsize
 from typing import Any, Final
 
-from aiokanren.kernel.store import Store, set_watch
+from aiokanren.kernel.store import Store, set_watch, undo
+from aiokanren.kernel.unify import unify
 from aiokanren.native import inline, native, struct
 from aiokanren.terms.cells import Ref, walk
 from aiokanren.terms.values import Term
@@ -120,3 +122,13 @@ def settle(store: Store) -> bool:
                 return False
             watch = watch.next
     return True
+
+
+def could_unify(store: Store, left: Term, right: Term) -> bool:
+    """As far as the constraints that need no step of their own can tell. Nothing changes."""
+    version, horizon, woken, due = store.version, store.horizon, store.woken, store.due
+    store.horizon, store.woken, store.due = maxsize, [], {}
+    possible = unify(store, left, right) and settle(store)
+    undo(store, version)
+    store.horizon, store.woken, store.due = horizon, woken, due
+    return possible

@@ -126,7 +126,7 @@ class _Ledger:
     def keys(self, version: Change) -> tuple[Any, Any]:
         store, current = self.store, self.store.version
         restore(store, version)
-        keys = variant_key(store, [self.query]), GeneralAnswer(store, [self.query], {}).key
+        keys = variant_key(store, [self.query]), GeneralAnswer(store, [self.query], []).key
         restore(store, current)
         return keys
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
+from aiokanren.constraints.negation import lower_negation
 from aiokanren.goals.analysis import is_pure
 from aiokanren.kernel.blocks import Control
 from aiokanren.kernel.compiler import call_terms, procedure_for
@@ -17,7 +18,7 @@ from aiokanren.kernel.scopes import open_scope
 from aiokanren.kernel.store import Change, pin, set_watch, visit
 from aiokanren.native import native
 from aiokanren.scheduler.divergence import is_more_general
-from aiokanren.scheduler.tables import CallTable
+from aiokanren.scheduler.tables import lower_tabled
 from aiokanren.terms.copying import Copier, unchanged
 
 CELLS_PER_STEP: Final = 4  # copying this many costs as much as a step of the plain search
@@ -149,11 +150,17 @@ def lower_watched_call(lowering: Lowering, goal: Any, items: list[Any]) -> None:
 
 
 def lower_unwatched_table(lowering: Lowering, goal: Any, items: list[Any]) -> None:
-    if not is_pure(goal):
+    if is_pure(goal):
+        lower_tabled(lowering, goal, items)
+    else:
         lower_impure(lowering, goal, items)
-        return
-    body = procedure_for(goal.definition, lowering.dialect.plain)
-    lowering.invoke(CallTable(body), call_terms(lowering, goal), items)
+
+
+def lower_unwatched_negation(lowering: Lowering, goal: Any, items: list[Any]) -> Any:
+    if is_pure(goal):
+        return lower_negation(lowering, goal, items)
+    lower_impure(lowering, goal, items)
+    return None
 
 
 def lower_impure(lowering: Lowering, goal: Any, items: list[Any]) -> None:

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+from aiokanren.constraints.disjunctions import Guarded
 from aiokanren.constraints.lowerers import CONSTRAINT_LOWERERS
 from aiokanren.goals.analysis import IMPURE
 from aiokanren.goals.choice import Committed
-from aiokanren.goals.core import StateGoal
+from aiokanren.goals.core import Not, StateGoal
 from aiokanren.goals.facts import FactsCall
-from aiokanren.goals.host import Compute, Project, SourceCall, Where
+from aiokanren.goals.host import Checked, Compute, Project, SourceCall, Where
 from aiokanren.goals.relation import Call, TabledCall
 from aiokanren.kernel.compiler import lower_call
 from aiokanren.kernel.lowering import Dialect
@@ -17,11 +18,18 @@ from aiokanren.kernel.machine import Machine
 from aiokanren.scheduler.budgets import Budgets
 from aiokanren.scheduler.calling import lower_compute, lower_project, lower_where
 from aiokanren.scheduler.committed import lower_committed
+from aiokanren.scheduler.constraining import (
+    lower_guarded_facts,
+    lower_pconstraint,
+    lower_when_ground,
+    refuse_impure,
+)
 from aiokanren.scheduler.lookup import lower_facts
 from aiokanren.scheduler.pulling import lower_source
 from aiokanren.scheduler.rollback import (
     cluster,
     lower_impure,
+    lower_unwatched_negation,
     lower_unwatched_table,
     lower_watched_call,
 )
@@ -40,6 +48,7 @@ _LOWERERS: dict[type, Callable[..., Any]] = {
     Project: lower_project,
     StateGoal: lower_state_goal,
     Committed: lower_committed,
+    Checked: lower_pconstraint,
     **CONSTRAINT_LOWERERS,
 }
 _FLAT = Dialect(_LOWERERS, keeps_nesting=False, is_balanced=False)
@@ -51,10 +60,24 @@ _ROLLBACK_LOWERERS: dict[type, Callable[..., Any]] = {
     **dict.fromkeys(IMPURE, lower_impure),
     Call: lower_watched_call,
     TabledCall: lower_unwatched_table,
+    Not: lower_unwatched_negation,
 }
 ROLLBACK = Dialect(_ROLLBACK_LOWERERS, keeps_nesting=False, is_balanced=False)
 ROLLBACK.join_calls = cluster
-ROLLBACK.plain = _FLAT
+
+_CONSTRAINING_LOWERERS: dict[type, Callable[..., Any]] = {
+    **_LOWERERS,
+    **dict.fromkeys(IMPURE, refuse_impure),
+    FactsCall: lower_guarded_facts,
+    SourceCall: lower_when_ground,
+    TabledCall: lower_when_ground,
+}
+_CONSTRAINING = Dialect(_CONSTRAINING_LOWERERS, keeps_nesting=False, is_balanced=False)
+_CONSTRAINING.procedure_class = Guarded
+
+ROLLBACK.plain = _CONSTRAINING.plain = _FLAT
+for _dialect in (_FLAT, _NESTED, _BALANCED, ROLLBACK):
+    _dialect.constraining = _CONSTRAINING
 
 
 class Recipe(NamedTuple):

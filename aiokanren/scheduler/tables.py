@@ -7,6 +7,7 @@ from typing import Any, Final
 from aiokanren.constraints.network import plain_watches
 from aiokanren.constraints.residual import residues
 from aiokanren.constraints.solver import concluding
+from aiokanren.goals.analysis import captured_variables
 from aiokanren.kernel.compiler import call_terms, procedure_for
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import (
@@ -54,6 +55,7 @@ class Table(Supplier):
     scope: Scope  # of the branches that solve it
     base: Change  # where they start
     captured: dict[Any, Ref]  # their own copies of the user's variables
+    foreseen: int  # how many of those came with the call; the rest came out of `project`
     seen: set[Any]
 
     def demand(self, reader: Branch) -> None:
@@ -79,11 +81,14 @@ class Tables:
         self.open = {}
         self.is_tested = False
 
-    def begin(self, machine: Machine, key: Any, procedure: Procedure) -> Feed:
+    def begin(self, machine: Machine, key: Any, procedure: Procedure, captured: list[Any]) -> Feed:
         """The branches share nothing with the caller, but start near it, to switch cheaply."""
         store = machine.store
         terms = row_of(with_new_variables(store, machine.args))
         table = self.new_table(key, procedure.name)
+        for variable, term in zip(reversed(captured), reversed(terms), strict=False):
+            table.captured[variable.serial] = Ref(term, None, 0, True)
+        table.foreseen = len(captured)
         caller = None if machine.scope is None else self.open.get(machine.scope.owner)
         version = pin(store)
         table.base = version if caller is None else caller.base
@@ -142,9 +147,13 @@ class Tables:
 
 @native
 class CallTable(Procedure):
-    body: Procedure
+    """After the relation's arguments, it takes the user's variables that the relation captures."""
 
-    def __init__(self, body: Procedure) -> None:
+    body: Procedure
+    captured: list[Any]
+
+    def __init__(self, body: Procedure, captured: list[Any]) -> None:
+        self.captured = captured
         Procedure.__init__(self, body.name)
         self.is_relation = True
         self.body = body
@@ -156,7 +165,7 @@ class CallTable(Procedure):
         key = (self.body, is_rival(machine.scope), variant_key(machine.store, machine.args))
         feed = tables.feeds.get(key)
         if feed is None:
-            feed = tables.begin(machine, key, self.body)
+            feed = tables.begin(machine, key, self.body, self.captured)
         return read(machine, machine.args, feed)
 
 
@@ -170,8 +179,12 @@ class Record(Procedure):
         store = machine.store
         store.fuel -= 10
         row: Any = ground_row(machine.args[0])
-        if row is None or table.captured:
-            row = GeneralAnswer(store, [resolved(term) for term in machine.args[0]], table.captured)
+        if row is None or len(table.captured) > table.foreseen:
+            row = GeneralAnswer(
+                store,
+                [resolved(term) for term in machine.args[0]],
+                list(table.captured.values())[table.foreseen :],
+            )
             key = row.key
         else:
             key = row_key(row)
@@ -218,8 +231,8 @@ class GeneralAnswer(Outcome):
     terms: list[Any]  # the call's, then those variables' values, then two for each rule
     key: Any
 
-    def __init__(self, store: Store, terms: list[Any], captured: dict[Any, Ref]) -> None:
-        refs = affected(store, terms, list(captured.values()))
+    def __init__(self, store: Store, terms: list[Any], captured: list[Ref]) -> None:
+        refs = affected(store, terms, captured)
         self.variables = [store.variable_of(ref) for ref in refs]
         terms = terms + refs
         reifier = Reifier(name_free)
@@ -263,5 +276,6 @@ def sides(ref: Ref) -> list[Any]:
 
 
 def lower_tabled(lowering: Lowering, call: Any, items: list[Any]) -> None:
-    body = procedure_for(call.definition, lowering.dialect)
-    lowering.invoke(CallTable(body), call_terms(lowering, call), items)
+    body = procedure_for(call.definition, lowering.dialect.plain)
+    captured = [each for each in captured_variables(call).values() if not each._is_placeholder]
+    lowering.invoke(CallTable(body, captured), [*call_terms(lowering, call), *captured], items)

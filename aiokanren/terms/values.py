@@ -9,7 +9,8 @@ Term: TypeAlias = Any
 class Variable:
     """What terms need of a logic variable. Two with the same serial are the same variable."""
 
-    __slots__ = ("name", "serial")
+    __slots__ = ("_is_placeholder", "name", "serial")
+    _is_placeholder: bool  # whether a body or a `fresh` made it
     name: str
     serial: Any
 

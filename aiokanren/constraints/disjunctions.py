@@ -1,0 +1,223 @@
+"""`constrain`: the same clauses as ever, but a call that could fork waits instead.
+
+It is tried again whenever its arguments change, and goes on once only one clause is left.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.constraints.credit import add_credit, credit_left
+from aiokanren.constraints.generalizing import common_part
+from aiokanren.constraints.propagators import (
+    AFTER_VARIABLES,
+    FIRST,
+    NEVER,
+    Constraint,
+    Kind,
+    install,
+    variables_of,
+)
+from aiokanren.constraints.solver import decide
+from aiokanren.goals.analysis import captured_variables, is_recursive
+from aiokanren.goals.core import Disj, Fresh
+from aiokanren.goals.relation import Call
+from aiokanren.goals.rewriting import substitute, written_variables
+from aiokanren.goals.wrappers import Constrain
+from aiokanren.kernel.clauses import Clause, Clauses, enter_clauses, passes, try_clauses
+from aiokanren.kernel.index import select
+from aiokanren.kernel.machine import Machine, Procedure, call, proceed, row_of
+from aiokanren.kernel.store import Change, Store, forget_wakings, restore, undo
+from aiokanren.kernel.tasks import start_task
+from aiokanren.kernel.unify import unify
+from aiokanren.kernel.waiters import propagate_due, retire
+from aiokanren.kernel.watches import settle
+from aiokanren.native import Row, native
+from aiokanren.terms.cells import Ref, list_of
+from aiokanren.terms.copying import resolved
+from aiokanren.terms.values import Term
+
+TRIAL_PROPAGATIONS: Final = 50
+
+
+@native
+class Disjunction(Kind):
+    """The waiting calls of one procedure."""
+
+    examine: Procedure
+    unfold: Procedure  # the same call, but it forks
+    is_recursive: bool
+
+    def __init__(self, examine: Procedure, unfold: Procedure, recursive: bool) -> None:
+        self.examine = examine
+        self.unfold = unfold
+        self.is_recursive = recursive
+
+    def new_constraint(self, args: Row) -> Constraint:
+        return Constraint(self, self.examine, args)
+
+    def turn(self, store: Store) -> int:
+        if not self.is_recursive:
+            return FIRST
+        return AFTER_VARIABLES if credit_left(store) else NEVER
+
+    def branch(self, machine: Machine, constraint: Constraint) -> bool:
+        retire(machine.store, constraint)
+        if self.is_recursive and variables_of(machine.store, constraint.args):
+            add_credit(machine.store, -1)
+        return call(machine, self.unfold, constraint.args)
+
+    def wait(self, machine: Machine, args: Row) -> bool:
+        """With no variable to wait for, it is decided now."""
+        constraint = self.new_constraint(args)
+        if not variables_of(machine.store, args):
+            return start_task(machine, decide(machine.store, constraint))
+        install(machine.store, constraint)
+        return proceed(machine)
+
+
+@native
+class Trial:
+    """What came of trying a clause's tests."""
+
+    clause: int  # its bit
+    version: Change
+    bound: list[Ref]  # of the variables that were there before
+    is_entailed: bool
+
+
+@native
+class Guarded(Clauses):
+    kind: WrittenDisjunction | None
+
+    def __init__(self, name: str, compile: Any) -> None:
+        Clauses.__init__(self, name, compile)
+        self.kind = None
+
+    def step(self, machine: Machine) -> bool:
+        self.prepare(machine)
+        if self.kind is None:
+            self.kind = WrittenDisjunction(self)
+        machine.steps += self.is_relation
+        if len(self.clauses) == 1 and not (self.kind.is_recursive and self.is_relation):
+            return try_clauses(machine, self.clauses, 1)
+        trials = self.viable_clauses(machine)
+        if not trials:
+            return False
+        if any([trial.is_entailed for trial in trials]):
+            return proceed(machine)
+        is_guess = self.kind.is_recursive and self.is_guess(trials)
+        if is_guess and not credit_left(machine.store):
+            return self.kind.wait(machine, self.kind.watched(machine))
+        common = None if len(trials) == 1 else shared_bindings(machine.store, trials)
+        if len(trials) > 1 and common is None:
+            return self.kind.wait(machine, self.kind.watched(machine))
+        if is_guess:
+            add_credit(machine.store, -1)
+        if common is None:
+            return try_clauses(machine, self.clauses, trials[0].clause)
+        return unify(machine.store, common[0], common[1]) and settle(machine.store)
+
+    def is_guess(self, trials: list[Trial]) -> bool:
+        """Whether going on would do more than read the arguments."""
+        first: Trial = trials[0]
+        return bool(first.bound) or not any([clause.tests for clause in self.clauses])
+
+    def viable_clauses(self, machine: Machine) -> list[Trial]:
+        candidates = select(self.switches, self.every_clause, machine.args)
+        trials = []
+        for number in range(len(self.clauses)):
+            if candidates >> number & 1:
+                trial = try_clause(machine, self.clauses[number])
+                if trial is not None:
+                    trial.clause = 1 << number
+                    trials.append(trial)
+        return trials
+
+
+def try_clause(machine: Machine, clause: Clause) -> Trial | None:
+    store = machine.store
+    version, horizon, began = store.version, store.horizon, store.clock
+    store.horizon = began
+    store.fuel -= 20
+    trial: Trial | None = None
+    if passes(store, clause.tests, machine.args, machine.registers) and propagate_due(
+        store, [], TRIAL_PROPAGATIONS
+    ):
+        trial = summarize(store, version, began)
+        trial.is_entailed = trial.is_entailed and not clause.calls
+    undo(store, version)
+    forget_wakings(store)
+    store.horizon = horizon
+    return trial
+
+
+def summarize(store: Store, version: Change, began: int) -> Trial:
+    trial = Trial()
+    trial.version = change = store.version
+    trial.bound = []
+    while change is not version:
+        if not change.of_watch and change.ref.birth < began:
+            trial.bound.append(change.ref)
+        change = change.parent
+    trial.is_entailed = store.version is version
+    return trial
+
+
+def shared_bindings(store: Store, trials: list[Trial]) -> Any:
+    """Two terms that every trial makes equal, or None."""
+    if not all([trial.bound for trial in trials]):
+        return None
+    refs = list(dict.fromkeys([ref for trial in trials for ref in trial.bound]))
+    version = store.version
+    alternatives = []
+    for trial in trials:
+        restore(store, trial.version)
+        alternatives.append([resolved(ref) for ref in refs])
+    restore(store, version)
+    common = common_part(store, alternatives)
+    return None if common is None else (list_of(refs), list_of(common))
+
+
+@native
+class Unfold(Procedure):
+    guarded: Guarded
+
+    def __init__(self, guarded: Guarded) -> None:
+        Procedure.__init__(self, guarded.name)
+        self.guarded = guarded
+
+    def step(self, machine: Machine) -> bool:
+        return enter_clauses(self.guarded, machine)
+
+
+@native
+class WrittenDisjunction(Disjunction):
+    """One that comes from the user's goals, and can be turned back into them."""
+
+    origin: Any
+    arity: int
+    captured: list[Any]
+
+    def __init__(self, guarded: Guarded) -> None:
+        self.origin = guarded.origin
+        definition = self.origin.definition()
+        Disjunction.__init__(self, guarded, Unfold(guarded), is_recursive(definition))
+        self.arity = len(self.origin.serials)
+        self.captured = list(captured_variables(Call(definition, ())).values())
+
+    def watched(self, machine: Machine) -> Row:
+        """The arguments, and then the user's variables that the clauses may reach on their own."""
+        own = [each for each in self.captured if not each._is_placeholder]
+        return row_of([*machine.args[: self.arity], *[machine.store.ref_for(each) for each in own]])
+
+    def goal(self, terms: list[Term]) -> Any:
+        definition = self.origin.definition()
+        if self.examine.is_relation and not definition.is_transparent:
+            return definition.as_constraint(terms[: definition.arity])
+        goal: Any = Disj(tuple(self.origin.goals))
+        values = dict(zip(self.origin.serials, terms, strict=False))
+        kept = {*values, *[each.serial for each in self.captured]}
+        local = [each for serial, each in written_variables(goal).items() if serial not in kept]
+        goal = substitute(goal, values)
+        return Constrain(Fresh(tuple(local), goal) if local else goal)

@@ -1,0 +1,199 @@
+"""Propagation for a polynomial that is compared with zero."""
+
+from __future__ import annotations
+
+from math import gcd
+from typing import Any, Final
+
+from aiokanren.constraints.fd.domains import (
+    Domain,
+    bounds_of,
+    domain_of,
+    make_integer,
+    restrict,
+)
+from aiokanren.constraints.fd.intervals import add, multiply, power, product, quotient, square_roots
+from aiokanren.constraints.propagators import Constraint, Kind
+from aiokanren.goals.rewriting import with_terms
+from aiokanren.kernel.store import Store
+from aiokanren.kernel.unify import unify
+from aiokanren.kernel.waiters import retire
+from aiokanren.native import Row, native
+from aiokanren.terms.cells import Ref, items_of, walk
+from aiokanren.terms.values import Term
+
+FILTERED_BY_VALUE: Final = 100
+
+
+@native
+class Monomial:
+    coefficient: Any
+    factors: Any  # a tuple of unbound variables, oldest first
+    low: Any
+    high: Any
+
+    def __init__(self, coefficient: Any, factors: Any) -> None:
+        self.coefficient = coefficient
+        self.factors = factors
+        if len(factors) > 1:
+            self.low, self.high = bounds_of_product(coefficient, factors)
+            return
+        values = domain_of(factors[0])
+        self.low = multiply(coefficient, values.low if coefficient > 0 else values.high)
+        self.high = multiply(coefficient, values.high if coefficient > 0 else values.low)
+
+    def narrow(self, store: Store, low: Any, high: Any) -> bool:
+        if low <= self.low and self.high <= high:
+            return True
+        if len(self.factors) == 2 and self.factors[0] is self.factors[1]:
+            square = quotient((low, high), (self.coefficient, self.coefficient))
+            return restrict(store, self.factors[0], square_roots(square))
+        for place in range(len(self.factors)):
+            others = bounds_of_product(
+                self.coefficient, self.factors[:place] + self.factors[place + 1 :]
+            )
+            if not restrict(store, self.factors[place], list(quotient((low, high), others))):
+                return False
+        return True
+
+
+def bounds_of_product(coefficient: Any, factors: Any) -> Any:
+    bounds = (coefficient, coefficient)
+    for ref in dict.fromkeys(factors):
+        if ref.value is None:
+            own = (domain_of(ref).low, domain_of(ref).high)
+        else:
+            own = (ref.value, ref.value)
+        bounds = product(bounds, power(own, factors.count(ref)))
+    return bounds
+
+
+@native
+class Comparison(Kind):
+    """The polynomial's value lies between two bounds, or, if `excludes`, is not zero."""
+
+    monomials: list[Any]
+    least: Any
+    most: Any
+    excludes: bool
+    template: Any  # the goal, on no terms
+
+    def __init__(self, template: Any, least: Any, most: Any, excludes: bool) -> None:
+        self.template = template
+        self.monomials = list(template.polynomial.items())
+        self.least = least
+        self.most = most
+        self.excludes = excludes
+
+    def identity(self) -> Any:
+        return tuple(self.monomials), self.least, self.most, self.excludes
+
+    def goal(self, terms: list[Term]) -> Any:
+        return with_terms(self.template, terms)
+
+    def post(self, store: Store, left: Term, right: Term) -> bool:
+        for term in items_of(left):
+            if not make_integer(store, term):
+                return False
+        return Kind.post(self, store, left, right)
+
+    def propagate(self, store: Store, constraint: Constraint) -> bool:
+        store.fuel -= 4 * len(self.monomials)
+        merged = simplified(self.monomials, constraint.args)
+        constant = merged.pop((), 0)
+        if self.excludes and len(merged) > 2:
+            return True
+        parts = [Monomial(number, factors) for factors, number in merged.items() if number]
+        if not parts:
+            retire(store, constraint)
+            return constant != 0 if self.excludes else bool(self.least <= constant <= self.most)
+        if self.excludes:
+            return exclude(store, constraint, parts, constant)
+        if self.least == self.most and not match_holes(store, parts, constant):
+            return False
+        return len(store.woken) > 0 or self.narrow(store, constraint, parts, constant)
+
+    def narrow(
+        self, store: Store, constraint: Constraint, parts: list[Monomial], constant: Any
+    ) -> bool:
+        lows, highs = [constant], [constant]  # of the sums of the parts from each one on
+        for part in reversed(parts):
+            lows.append(add(lows[-1], part.low))
+            highs.append(add(highs[-1], part.high))
+        if self.least <= lows[-1] and highs[-1] <= self.most:
+            retire(store, constraint)
+            return True
+        if lows[-1] > self.most or highs[-1] < self.least:
+            return False
+        low_before: Any = 0
+        high_before: Any = 0
+        for part in parts:
+            lows.pop()
+            highs.pop()
+            low = add(self.least, -add(high_before, highs[-1]))
+            if not part.narrow(store, low, add(self.most, -add(low_before, lows[-1]))):
+                return False
+            low_before, high_before = add(low_before, part.low), add(high_before, part.high)
+        return True
+
+
+def simplified(monomials: list[Any], args: Row) -> dict[Any, Any]:
+    """With the known values put in, and aliased variables merged."""
+    merged: dict[Any, Any] = {}
+    for places, coefficient in monomials:
+        factors: Any = ()
+        for place in places:
+            term = walk(args[place])
+            if type(term) is Ref:
+                factors += (term,)
+            else:
+                coefficient = coefficient * term
+        if len(factors) > 1:
+            factors = tuple(sorted(factors, key=birth_of))
+        merged[factors] = merged.get(factors, 0) + coefficient
+    return merged
+
+
+def birth_of(ref: Ref) -> int:
+    return ref.birth
+
+
+def exclude(store: Store, constraint: Constraint, parts: list[Monomial], constant: Any) -> bool:
+    part: Monomial = parts[0]
+    if len(parts) == 1 and len(part.factors) == 1:
+        retire(store, constraint)
+        value, remainder = divmod(-constant, part.coefficient)
+        return bool(remainder) or domain_of(part.factors[0]).remove(store, part.factors[0], value)
+    low = high = constant
+    for part in parts:
+        low, high = add(low, part.low), add(high, part.high)
+    if low > 0 or high < 0:
+        retire(store, constraint)
+    return True
+
+
+def match_holes(store: Store, parts: list[Monomial], constant: Any) -> bool:
+    """Between two variables, a hole in either domain makes one in the other."""
+    if constant % gcd(*[part.coefficient for part in parts]):
+        return False
+    if len(parts) != 2 or len(parts[0].factors) + len(parts[1].factors) != 2:
+        return True
+    if constant == 0 and parts[0].coefficient == -parts[1].coefficient:
+        return unify(store, parts[0].factors[0], parts[1].factors[0])
+    return support(store, parts[0], parts[1], constant) and (
+        len(store.woken) > 0 or support(store, parts[1], parts[0], constant)
+    )
+
+
+def support(store: Store, given: Monomial, sought: Monomial, constant: Any) -> bool:
+    values: Domain = domain_of(given.factors[0])
+    scale, divisor = -given.coefficient, sought.coefficient
+    if abs(scale) == 1 and abs(divisor) == 1:
+        bounds = sorted([add(multiply(scale, each), -constant) * divisor for each in values.bounds])
+    elif values.size <= FILTERED_BY_VALUE:
+        pairs = zip(values.bounds[::2], values.bounds[1::2], strict=True)
+        totals = [scale * each - constant for low, high in pairs for each in range(low, high + 1)]
+        bounds = bounds_of([total // divisor for total in totals if total % divisor == 0])
+    else:
+        return True
+    return restrict(store, sought.factors[0], bounds)

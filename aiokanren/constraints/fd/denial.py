@@ -1,0 +1,57 @@
+"""The negation of a domain or a comparison, which any value that is no integer satisfies."""
+
+from typing import Any
+
+from aiokanren.constraints.finite import Choices, Finite
+from aiokanren.constraints.propagators import Constraint, Kind
+from aiokanren.goals.core import Goal, Not
+from aiokanren.goals.rewriting import with_terms
+from aiokanren.kernel.store import Store
+from aiokanren.kernel.waiters import retire
+from aiokanren.kernel.watches import sort_of
+from aiokanren.terms.cells import NIL, Cell, Ref, embed, list_of, walk
+from aiokanren.terms.copying import resolved
+from aiokanren.terms.values import Term
+
+
+class Denied(Kind):
+    def __init__(self, goal: Any) -> None:
+        self.denied = goal
+
+    def identity(self) -> Any:
+        return repr(with_terms(self.denied, range(len(self.denied.terms))))
+
+    def goal(self, terms: list[Term]) -> Goal:
+        return Not(with_terms(self.denied, terms))
+
+    def is_surely_satisfiable(self) -> bool:
+        return True
+
+    def propagate(self, store: Store, constraint: Constraint) -> bool:
+        terms = [walk(term) for term in constraint.args]
+        if self.denied.name == "domain" and (type(terms[0]) is Cell or terms[0] is NIL):
+            return self.check_list(store, constraint, resolved(terms[0]))
+        if any(self.is_no_integer(store, term) for term in terms):
+            retire(store, constraint)
+        elif all(type(term) is int or _is_domain(sort_of(term)) for term in terms):
+            retire(store, constraint)
+            return self.denied._opposite_rule().post(store, list_of(terms), NIL)  # type: ignore[no-any-return]
+        return True
+
+    def is_no_integer(self, store: Store, term: Term) -> bool:
+        if type(term) is not Ref:
+            return type(term) is not int
+        sort = sort_of(term)
+        if sort is None or isinstance(sort, Finite):
+            return False
+        return sort.has_only_atoms() and not sort.admits(store, 0)
+
+    def check_list(self, store: Store, constraint: Constraint, term: Term) -> bool:
+        if not embed(term):
+            return True
+        retire(store, constraint)
+        return not self.denied._rule().post(store, list_of([term]), NIL)
+
+
+def _is_domain(sort: object) -> bool:
+    return isinstance(sort, Finite) and not isinstance(sort, Choices)

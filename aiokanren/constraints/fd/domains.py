@@ -1,0 +1,217 @@
+"""Sets of integers, as intervals."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from math import inf
+from sys import maxsize
+from typing import Any, Final
+
+from aiokanren.constraints.fd.denial import Denied
+from aiokanren.constraints.finite import Choices, Finite
+from aiokanren.errors import InstantiationError
+from aiokanren.goals.core import Primitive
+from aiokanren.kernel.store import Store
+from aiokanren.kernel.watches import Rule, Sort, sort_of
+from aiokanren.native import native
+from aiokanren.terms.cells import LIST, NIL, NONE, Cell, Ref, items_of, value_of, walk
+from aiokanren.terms.printing import show
+from aiokanren.terms.records import TUPLE
+from aiokanren.terms.values import Term
+
+TRIED_ONE_BY_ONE: Final = 32
+
+
+@native
+class Domain(Finite):
+    """Never empty. Its ends may be infinite, and then its size is the largest there is."""
+
+    bounds: list[Any]  # the first and the last of each interval, in order, with gaps between
+    low: Any
+    high: Any
+
+    def __init__(self, bounds: list[Any]) -> None:
+        self.bounds = bounds
+        self.low = bounds[0]
+        self.high = bounds[-1]
+        self.is_searched_fully = False
+        if type(self.low) is float or type(self.high) is float:
+            self.size = maxsize
+            return
+        size: Any = len(bounds) // 2
+        for place in range(0, len(bounds), 2):
+            size += bounds[place + 1] - bounds[place]
+        self.size = size if size < maxsize else maxsize - 1
+
+    def has(self, value: Any) -> bool:
+        place: int = bisect_left(self.bounds, value)
+        return place < len(self.bounds) and (place & 1 == 1 or self.bounds[place] == value)
+
+    def admits(self, store: Store, value: Term) -> bool:
+        return type(value) is int and self.has(value)
+
+    def first(self) -> Term:
+        return self.low
+
+    def likely_values(self) -> list[Term]:
+        return [each for each in (self.low, self.high) if type(each) is int]
+
+    def split(self) -> tuple[Finite, Finite]:
+        middle = self.low if self.size <= TRIED_ONE_BY_ONE else (self.low + self.high) // 2
+        below, above = common(self.bounds, [-inf, middle]), common(self.bounds, [middle + 1, inf])
+        return Domain(below), Domain(above)
+
+    def remove(self, store: Store, ref: Ref, atom: Term) -> bool:
+        if type(atom) is not int or not self.has(atom):
+            return True
+        return Domain(common(self.bounds, [-inf, atom - 1, atom + 1, inf])).impose(store, ref)
+
+    def meet(self, store: Store, other: Sort) -> Sort | None:
+        if type(other) is Domain:
+            bounds = common(self.bounds, other.bounds)
+        elif type(other) is Choices:
+            bounds = bounds_of([each for each in other.values if self.admits(store, each)])
+        else:
+            return self if other.admits(store, 0) else None
+        if bounds == self.bounds:
+            return self
+        return Domain(bounds) if bounds else None
+
+    def identity(self) -> Any:
+        return tuple(self.bounds)
+
+    def goals(self, variable: Any) -> list[Any]:
+        return [InDomain(variable, self)]
+
+    def __repr__(self) -> str:
+        pairs = list(zip(self.bounds[::2], self.bounds[1::2], strict=True))
+        if len(pairs) == 1:
+            return range_text(self.low, self.high)
+        texts = [repr(low) if low == high else f"*{range_text(low, high)}" for low, high in pairs]
+        return f"[{', '.join(texts)}]"
+
+
+def range_text(low: Any, high: Any) -> str:
+    return f"range({low}, {high + 1})"
+
+
+INTEGERS: Final = Domain([-inf, inf])
+
+
+def common(left: list[Any], right: list[Any]) -> list[Any]:
+    bounds = []
+    here: int = 0
+    there: int = 0
+    while here < len(left) and there < len(right):
+        low = max(left[here], right[there])
+        high = min(left[here + 1], right[there + 1])
+        if low <= high:
+            bounds.append(low)
+            bounds.append(high)
+        if left[here + 1] < right[there + 1]:
+            here += 2
+        else:
+            there += 2
+    return bounds
+
+
+def outside(bounds: list[Any]) -> list[Any]:
+    edges = [-inf, *[each + (1 if n & 1 else -1) for n, each in enumerate(bounds)], inf]
+    return edges[2 * (edges[1] == -inf) : len(edges) - 2 * (edges[-2] == inf)]
+
+
+def bounds_of(values: Any) -> list[Any]:
+    if type(values) is range and abs(values.step) == 1:
+        return sorted([values[0], values[-1]]) if values else []
+    bounds: list[Any] = []
+    for value in sorted(values):
+        if bounds and value <= bounds[-1] + 1:
+            bounds[-1] = value
+        else:
+            bounds += [value, value]
+    return bounds
+
+
+def domain_of(ref: Ref) -> Domain:
+    """For a variable that has been made an integer."""
+    return sort_of(ref)  # type: ignore[return-value]
+
+
+def make_integer(store: Store, term: Term) -> bool:
+    term = walk(term)
+    if type(term) is not Ref:
+        return type(term) is int
+    integers: Domain = INTEGERS
+    return type(sort_of(term)) is Domain or integers.post(store, term, None)
+
+
+def restrict(store: Store, term: Term, bounds: list[Any]) -> bool:
+    """Keeps only the given values of an integer, bound or not."""
+    term = walk(term)
+    if type(term) is not Ref:
+        return bool(common([term, term], bounds))
+    old = domain_of(term)
+    bounds = common(old.bounds, bounds)
+    return bool(bounds) and (bounds == old.bounds or Domain(bounds).impose(store, term))
+
+
+class InDomain(Primitive):
+    __slots__ = ("integers",)
+
+    def __init__(self, value: Term, integers: Domain) -> None:
+        Primitive.__init__(self, "domain", [value])
+        self.integers = integers
+
+    def _describe(self, depth: int) -> str:
+        return f"domain({show(self.terms)}, {self.integers!r})"
+
+    def _rule(self) -> Any:
+        return EachInDomain(self.integers)
+
+    def _denial_rule(self) -> Any:
+        return Denied(self)
+
+    def _opposite_rule(self) -> Any:
+        bounds = outside(self.integers.bounds)
+        return EachInDomain(Domain(bounds) if bounds else None)
+
+
+@native
+class EachInDomain(Rule):
+    """On a list of one term, which is an integer or a list of them, to any depth."""
+
+    integers: Domain | None
+
+    def __init__(self, integers: Domain | None) -> None:
+        self.integers = integers
+
+    def post(self, store: Store, left: Term, right: Term) -> bool:
+        for term in leaves(left, "domain"):
+            if self.integers is None or not self.integers.post(store, term, None):
+                return False
+        return True
+
+
+def leaves(term: Term, goal: str) -> list[Term]:
+    """The elements of nested lists and tuples, whose lengths must be known."""
+    found = []
+    pending = [term]
+    while pending:
+        term = walk(pending.pop())
+        if type(term) is Cell and (term.kind == LIST or value_of(term.head) is TUPLE):
+            pending += reversed(elements(term if term.kind == LIST else term.tail, goal))
+        elif term is not NIL:
+            found.append(term)
+    return found
+
+
+def elements(cells: Term, goal: str) -> list[Term]:
+    rest = cells
+    while type(rest) is Cell:
+        rest = walk(rest.tail)
+    if type(rest) is Ref:
+        raise InstantiationError(
+            f"{goal} needs a list of known length, not {show([cells])}. "
+            "Put the goal that gives the list its length first."
+        )
+    return items_of(cells) if rest is NIL else [NONE]

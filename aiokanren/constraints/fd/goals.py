@@ -1,0 +1,173 @@
+"""The goals of finite domains."""
+
+from collections.abc import Iterable
+from math import inf
+from typing import Any
+
+from aiokanren.constraints.fd.comparisons import Comparison
+from aiokanren.constraints.fd.denial import Denied
+from aiokanren.constraints.fd.distinct import Distinct
+from aiokanren.constraints.fd.domains import Domain, InDomain, bounds_of
+from aiokanren.constraints.fd.labelling import Label
+from aiokanren.constraints.fd.polynomials import Expander, Polynomial, sides_text
+from aiokanren.errors import UsageError
+from aiokanren.goals.core import Atomic, Conj, Goal, Primitive, fail
+from aiokanren.goals.rewriting import with_terms
+from aiokanren.terms.printing import show
+from aiokanren.terms.values import Cons, Splice, Term, Variable
+
+# What the difference of the sides must be: at least, at most, and whether it is not zero.
+_MEANINGS: dict[str, tuple[Any, Any, bool]] = {
+    "equal": (0, 0, False),
+    "not_equal": (-inf, inf, True),
+    "less": (-inf, -1, False),
+    "less_equal": (-inf, 0, False),
+}
+_OPPOSITES = {
+    "equal": "not_equal",
+    "not_equal": "equal",
+    "less": "less_equal",
+    "less_equal": "less",
+}
+
+
+class Compared(Primitive):
+    __slots__ = ("polynomial",)
+
+    def __init__(self, name: str, polynomial: Polynomial, variables: Iterable[Term]) -> None:
+        super().__init__(name, variables)
+        self.polynomial = polynomial
+
+    def _describe(self, depth: int) -> str:
+        return f"{self.name}({sides_text(self.polynomial, [show([term]) for term in self.terms])})"
+
+    def _rule(self) -> Any:
+        return Comparison(with_terms(self, ()), *_MEANINGS[self.name])
+
+    def _denial_rule(self) -> Any:
+        return Denied(self)
+
+    def _opposite_rule(self) -> Any:
+        negated = {factors: -coefficient for factors, coefficient in self.polynomial.items()}
+        return Compared(_OPPOSITES[self.name], negated, ())._rule()
+
+
+class AllDifferent(Primitive):
+    __slots__ = ()
+
+    def _rule(self) -> Any:
+        return _DISTINCT
+
+
+_DISTINCT = Distinct(AllDifferent("all_different", ()))
+
+
+class Labelled(Atomic):
+    __slots__ = ()
+
+    def _lower(self, lowering: Any, items: list[Any]) -> None:
+        if lowering.dialect is not lowering.dialect.constraining:  # there it adds nothing
+            lowering.invoke(Label(self.terms[0]), self.terms, items)
+
+
+def _compare(name: str, left: Term, right: Term) -> Goal:
+    expander = Expander()
+    return Compared(name, expander.difference(left, right), expander.variables)
+
+
+def _as_list(terms: Any, function: str) -> Term:
+    if isinstance(terms, Variable | Cons | list):
+        return terms
+    if isinstance(terms, str) or not isinstance(terms, Iterable):
+        raise UsageError(f"{function} takes a list of variables, as in {function}([x, y]).")
+    return list(terms)
+
+
+def domain(x_or_list: Term, integers: Iterable[int]) -> Goal:
+    """The term, or each term of the list, is one of the integers.
+
+    >>> from aiokanren import run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, domain(x, range(10**9)), domain(x, [-1, 5]))
+    [5]
+    """
+    if isinstance(integers, Iterable) and not isinstance(integers, range):
+        integers = list(integers)
+    if not isinstance(integers, range) and not (
+        isinstance(integers, list) and all(type(each) is int for each in integers)
+    ):
+        raise UsageError("domain takes ints, as in domain(x, range(10)). For others, use one_of.")
+    if isinstance(x_or_list, list | tuple) and not any(type(e) is Splice for e in x_or_list):
+        values = bounds_of(integers)
+        return Conj(tuple(_in_domain(each, values) for each in x_or_list))
+    return _in_domain(x_or_list, bounds_of(integers))
+
+
+def _in_domain(term: Term, bounds: list[int]) -> Goal:
+    return InDomain(term, Domain(bounds)) if bounds else fail
+
+
+def equal(a: Term, b: Term) -> Goal:
+    """Two expressions have the same value.
+
+    >>> from aiokanren import run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, equal(3 * x + 1, 22))
+    [7]
+    """
+    return _compare("equal", a, b)
+
+
+def not_equal(a: Term, b: Term) -> Goal:
+    """Two expressions have different values.
+
+    >>> from aiokanren import run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, domain(x, [1, 2]), not_equal(x + 1, 2))
+    [2]
+    """
+    return _compare("not_equal", a, b)
+
+
+def less(a: Term, b: Term) -> Goal:
+    """The first expression is the smaller.
+
+    >>> from aiokanren import run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, less(3, x), less(x, 5))
+    [4]
+    """
+    return _compare("less", a, b)
+
+
+def less_equal(a: Term, b: Term) -> Goal:
+    """The first expression is not the greater.
+
+    >>> from aiokanren import run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, domain(x, range(10)), less_equal(9, x))
+    [9]
+    """
+    return _compare("less_equal", a, b)
+
+
+def all_different(terms: Iterable[Term]) -> Goal:
+    """No two of the integers are equal.
+
+    >>> from aiokanren import run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, domain(x, range(3)), all_different([0, x, 2]))
+    [1]
+    """
+    return AllDifferent("all_different", [_as_list(terms, "all_different")])
+
+
+def label(terms: Iterable[Term]) -> Goal:
+    """Tries each value of each variable, the one with the fewest values first.
+
+    >>> from aiokanren import run_sync, var
+    >>> x = var()
+    >>> sorted(run_sync(None, x, domain(x, range(3)), label([x])))
+    [0, 1, 2]
+    """
+    return Labelled("label", [_as_list(terms, "label")])

@@ -1,0 +1,81 @@
+"""Expressions, multiplied out. A polynomial maps sorted tuples of factors to coefficients."""
+
+from collections import Counter
+from typing import Any
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.arithmetic import Expression
+from aiokanren.recursion import Recursive, evaluate
+from aiokanren.terms.values import Variable
+
+Polynomial = dict[tuple[int, ...], int]
+_MOST_MONOMIALS = 10_000
+
+
+class Expander:
+    """Numbers the variables as they come."""
+
+    def __init__(self) -> None:
+        self.variables: list[Variable] = []
+        self._numbers: dict[Any, int] = {}
+
+    def difference(self, left: object, right: object) -> Polynomial:
+        total = evaluate(self._sum(Expression("-", left, right)))
+        return {factors: coefficient for factors, coefficient in total.items() if coefficient}
+
+    def _sum(self, whole: object) -> Recursive[Polynomial]:
+        total: Counter[tuple[int, ...]] = Counter()
+        pending = [(whole, 1)]
+        while pending:
+            part, sign = pending.pop()
+            if not isinstance(part, Expression):
+                total.update(self._leaf(part, sign))
+            elif part.operator == "*":
+                left = yield self._sum(part.left)
+                total.update(_product(left, (yield self._sum(part.right)), sign))
+            else:
+                pending += [
+                    (part.right, sign if part.operator == "+" else -sign),
+                    (part.left, sign),
+                ]
+        return total
+
+    def _leaf(self, value: object, sign: int) -> Polynomial:
+        if type(value) is int:
+            return {(): sign * value}
+        if not isinstance(value, Variable):
+            raise UsageError(
+                f"Finite domains are about integers, and {value!r} is none. Write expressions of "
+                "variables and ints under +, - and *, as in equal(x + 1, 2 * y)."
+            )
+        if value.serial not in self._numbers:
+            self._numbers[value.serial] = len(self.variables)
+            self.variables.append(value)
+        return {(self._numbers[value.serial],): sign}
+
+
+def _product(left: Polynomial, right: Polynomial, sign: int) -> Polynomial:
+    product: Counter[tuple[int, ...]] = Counter()
+    for factors, coefficient in left.items():
+        for others, other in right.items():
+            product[tuple(sorted(factors + others))] += sign * coefficient * other
+    if len(product) > max(_MOST_MONOMIALS, len(left), len(right)):
+        raise UsageError(
+            "This product has too many terms when it is multiplied out. "
+            "Give its factors names, as in equal(factor, a + b + c)."
+        )
+    return product
+
+
+def sides_text(polynomial: Polynomial, names: list[str]) -> str:
+    """The two sides of a comparison, neither with a minus sign."""
+    ordered = sorted(polynomial.items(), key=lambda monomial: not monomial[0])
+    sides = []
+    for sign in (1, -1):
+        texts = [
+            " * ".join([str(abs(c))] * (abs(c) != 1 or not factors) + [names[n] for n in factors])
+            for factors, c in ordered
+            if c * sign > 0
+        ]
+        sides.append(" + ".join(texts) or "0")
+    return ", ".join(sides)

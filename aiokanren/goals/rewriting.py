@@ -1,0 +1,82 @@
+"""The variables of a goal, and the same goal about other terms."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from typing import Any, TypeVar
+
+from aiokanren.goals.core import Atomic, Fresh, Goal
+from aiokanren.recursion import Recursive, evaluate
+from aiokanren.terms.cells import Cell, link
+from aiokanren.terms.values import Term, Variable
+
+_Atomic = TypeVar("_Atomic", bound=Atomic)
+Variables = dict[Any, Variable]  # by serial, in order of appearance
+
+
+def variables_in(terms: Iterable[Term]) -> Variables:
+    found: Variables = {}
+    seen: set[Cell] = set()
+    pending = list(terms)[::-1]
+    while pending:
+        term = pending.pop()
+        if isinstance(term, Variable):
+            found.setdefault(term.serial, term)
+        elif type(term) is Cell and not term.ground and term not in seen:
+            seen.add(term)
+            pending += [term.tail, term.head]
+    return found
+
+
+def written_variables(goal: Goal) -> Variables:
+    """Those that the goal mentions itself, outside a `fresh` of them."""
+    return evaluate(_written_variables(goal))
+
+
+def _written_variables(goal: Goal) -> Recursive[Variables]:
+    if isinstance(goal, Atomic):
+        return variables_in(goal.terms)
+    found: Variables = {}
+    for part in goal._parts():
+        inner = yield _written_variables(part)
+        found |= inner
+    for variable in goal.variables if isinstance(goal, Fresh) else ():
+        found.pop(variable.serial, None)
+    return found
+
+
+def with_terms(goal: _Atomic, terms: Sequence[Term]) -> _Atomic:
+    changed = copy(goal)
+    changed.terms = tuple(terms)
+    return changed
+
+
+def substitute_term(term: Term, values: Mapping[Any, Term]) -> Term:
+    """`values` has terms for some serials."""
+    return evaluate(_substitute_term(term, values, {}))
+
+
+def _substitute_term(term: Term, values: Mapping[Any, Term], done: dict[Cell, Term]) -> Any:
+    if isinstance(term, Variable):
+        return values.get(term.serial, term)
+    if type(term) is not Cell or term.ground:
+        return term
+    if term not in done:
+        head = yield _substitute_term(term.head, values, done)
+        done[term] = link(head, (yield _substitute_term(term.tail, values, done)), term.kind)
+    return done[term]
+
+
+def substitute(goal: Goal, values: Mapping[Any, Term]) -> Goal:
+    return evaluate(_substitute(goal, values))
+
+
+def _substitute(goal: Goal, values: Mapping[Any, Term]) -> Recursive[Goal]:
+    if isinstance(goal, Atomic):
+        return with_terms(goal, [substitute_term(term, values) for term in goal.terms])
+    if isinstance(goal, Fresh) and any(each.serial in values for each in goal.variables):
+        own = {each.serial for each in goal.variables}
+        values = {serial: term for serial, term in values.items() if serial not in own}
+    parts = []
+    for part in goal._parts():
+        parts.append((yield _substitute(part, values)))
+    return goal._with_parts(parts)
