@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 
+from aiokanren.goals.choice import conda, condu, onceo
 from aiokanren.goals.constraints import absento, neq, numbero, symbolo
 from aiokanren.goals.core import Fresh, Goal, conde, eq, fail, succeed
 from aiokanren.goals.variables import Var, var
@@ -24,15 +25,21 @@ def _fresh(scope: Scope, form: Pair) -> Step[Goal]:
     return Fresh(tuple(variables.values()), goal)
 
 
-def _with_clauses(combine: Callable[..., Goal]) -> SpecialForm:
+def _with_clauses(combine: Callable[..., Goal], *, tested: bool = False) -> SpecialForm:
     """A form shaped like `conde`; `combine` gets one list of goals for each clause."""
+    shape = "a clause: (test goal ...)" if tested else "a clause: (goal ...)"
 
     def translate(scope: Scope, form: Pair) -> Step[Goal]:
         clauses = elements(form, "a list of clauses, with no dot")[1:]
-        bodies = (elements(clause, "a clause: (goal ...)") for clause in clauses)
+        bodies = (elements(clause, shape, least=int(tested)) for clause in clauses)
         return combine(*(yield from each(scope.goals(body) for body in bodies)))
 
     return SpecialForm(translate)
+
+
+def _onceo(scope: Scope, form: Pair) -> Step[Goal]:
+    _, goal = elements(form, "(onceo goal)", least=2, most=2)
+    return onceo((yield from scope.goal(goal)))
 
 
 def _let(scope: Scope, form: Pair) -> Step[object]:
@@ -58,6 +65,9 @@ def _quasiquote(scope: Scope, form: Pair) -> Step[object]:
 BUILT_INS: Mapping[str, object] = {
     "fresh": SpecialForm(_fresh),
     "conde": _with_clauses(conde),
+    "conda": _with_clauses(conda, tested=True),
+    "condu": _with_clauses(condu, tested=True),
+    "onceo": SpecialForm(_onceo),
     "matche": SpecialForm(matche),
     "let": SpecialForm(_let),
     "quote": SpecialForm(_quote),
