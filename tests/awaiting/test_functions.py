@@ -30,6 +30,7 @@ from aiokanren import (
 )
 from support.loops import on_every_loop, pass_turns
 from support.relations import membero
+from support.strategies import every_strategy
 
 
 def awaiting(function):
@@ -70,7 +71,7 @@ async def test_a_false_result_is_a_value_like_any_other(kind, value):
     assert await run(None, x, compute(x, kind(lambda: value))) == [value]
 
 
-@pytest.mark.parametrize("strategy", ["auto", "interleave"])
+@every_strategy
 async def test_the_place_of_a_waiting_goal_does_not_matter(kind, strategy):
     x, y, total = variables(3)
     goals = [

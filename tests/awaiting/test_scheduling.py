@@ -21,9 +21,10 @@ from aiokanren import (
 from support.loops import LOOPS, on_every_loop, pass_turns
 from support.probes import Counter, Gauge, Graph, Silence, leaving_nothing
 from support.relations import alwayso, membero, nevero
+from support.strategies import COMPLETE_STRATEGIES
 
 COMPLETE = [(start, end) for start in range(4) for end in range(4)]
-under_each_strategy = pytest.mark.parametrize("strategy", ["auto", "interleave"])
+under_each_strategy = pytest.mark.parametrize("strategy", COMPLETE_STRATEGIES)
 
 
 class Crowd:

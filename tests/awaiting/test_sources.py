@@ -25,6 +25,7 @@ from aiokanren import (
 from support.loops import on_every_loop, pass_turns
 from support.probes import Graph, leaving_nothing
 from support.relations import membero
+from support.strategies import every_strategy
 
 EDGES = [("a", "b"), ("a", "c"), ("b", "d"), ("c", "d")]
 
@@ -39,7 +40,7 @@ def source_of(*rows):
     return pairs
 
 
-@pytest.mark.parametrize("strategy", ["auto", "interleave"])
+@every_strategy
 @on_every_loop
 async def test_a_join_gives_one_answer_for_each_derivation(strategy):
     (x, y), edge = variables(2), Graph(EDGES).edge

@@ -22,6 +22,7 @@ from aiokanren import (
 from support.loops import on_every_loop, pass_turns
 from support.probes import Gauge, Graph, leaving_nothing
 from support.relations import appendo, membero
+from support.strategies import every_strategy
 
 
 @goal
@@ -32,7 +33,7 @@ async def among(state, term, values):
             yield unified
 
 
-@pytest.mark.parametrize("strategy", ["auto", "interleave"])
+@every_strategy
 @on_every_loop
 async def test_each_state_that_is_yielded_goes_on_to_the_next_goal(strategy):
     x, y = variables(2)

@@ -19,6 +19,7 @@ from aiokanren import (
     variables,
 )
 from support.relations import appendo, repeato
+from support.strategies import every_strategy
 
 
 @pytest.mark.parametrize(
@@ -41,7 +42,7 @@ from support.relations import appendo, repeato
     ],
     ids=repr,
 )
-@pytest.mark.parametrize("strategy", ["auto", "interleave"])
+@every_strategy
 async def test_each_derivation_gives_one_answer(goal, count, strategy):
     assert await run(None, "yes", goal, strategy=strategy) == ["yes"] * count
 

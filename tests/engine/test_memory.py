@@ -23,6 +23,7 @@ from aiokanren import (
     variables,
 )
 from support.relations import appendo, nevero, repeato
+from support.strategies import every_strategy
 
 REPEATS = 10_000 if COMPILED else 400
 
@@ -118,7 +119,7 @@ def relation_that_its_atom_holds(payload):
 @pytest.mark.parametrize(
     "define", [recursive_relation, mutually_recursive_relation, relation_that_its_atom_holds]
 )
-@pytest.mark.parametrize("strategy", ["auto", "interleave"])
+@every_strategy
 def test_a_dropped_recursive_relation_is_collected(define, strategy):
     x, payload = var(), Payload()
     defined = define(payload)

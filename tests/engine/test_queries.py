@@ -22,6 +22,7 @@ from aiokanren import (
     variables,
 )
 from support.relations import alwayso, appendo, membero, nevero, repeato
+from support.strategies import every_strategy
 
 
 @pytest.mark.parametrize(("n", "count"), [(0, 0), (1, 1), (3, 3), (4, 3), (None, 3)])
@@ -104,7 +105,7 @@ async def test_two_streams_of_one_goal_do_not_disturb_each_other():
 
 
 @pytest.mark.parametrize("limit", [{"max_steps": 1000}, {"timeout": 0.1}], ids=str)
-@pytest.mark.parametrize("strategy", ["auto", "interleave"])
+@every_strategy
 async def test_a_limit_raises_with_the_answers_so_far(limit, strategy):
     x = var()
     with pytest.raises(SearchLimitError) as raised:

@@ -1,9 +1,8 @@
 """`@relation`: when a body runs, and what its variables mean."""
 
-import pytest
-
 from aiokanren import Free, Relation, eq, fresh, relation, run, succeed, var, variables
 from support.relations import appendo, membero
+from support.strategies import every_strategy
 
 
 def test_a_relation_keeps_the_name_and_docstring_of_its_function():
@@ -89,7 +88,7 @@ async def test_a_variable_made_by_a_helper_of_the_body_is_new_in_each_call():
     assert await run(None, "yes", singleo([1]), singleo([2])) == ["yes"]
 
 
-@pytest.mark.parametrize("strategy", ["auto", "interleave"])
+@every_strategy
 async def test_a_captured_variable_stays_the_outer_variable(strategy):
     outer = var()
 

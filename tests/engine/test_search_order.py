@@ -1,4 +1,4 @@
-"""The exact order of "interleave", and what "auto" promises in place of an order."""
+"""What "auto" promises in place of an order."""
 
 from collections import Counter
 
@@ -6,43 +6,19 @@ import pytest
 from hypothesis import assume, given
 
 from aiokanren import answers, disj, eq, relation, run, run_sync, var, variables
-from support.cases import load_query, read_json, to_scheme
 from support.processes import run_python
 from support.random_programs import grammars, programs
 from support.reference import solve
 from support.relations import alwayso, nevero, repeato
-from support.streams import STRATEGIES
 from support.translation import from_answer, to_engine
 
-ORDERS = read_json("orders.json")
 # Far more steps than any search here needs, so that starvation fails a test and does not hang it.
 PATIENCE = 2_000_000
-
-every_exact_strategy = pytest.mark.parametrize("strategy", STRATEGIES)
 
 
 def engine_answers(n, program, strategy):
     found = run_sync(n, *to_engine(program), strategy=strategy, max_steps=PATIENCE)
     return [from_answer(answer) for answer in found]
-
-
-@every_exact_strategy
-@pytest.mark.parametrize("case", ORDERS["cases"], ids=lambda case: case["name"])
-async def test_a_strategy_gives_its_known_order(case, strategy):
-    query = load_query(ORDERS["program"], case["query"])
-    found = await run(query.count, query.term, query.goal, strategy=strategy)
-    assert " ".join(map(to_scheme, found)) == case["answers"][strategy]
-
-
-@every_exact_strategy
-@pytest.mark.parametrize("kind", [programs, grammars])
-def test_a_strategy_gives_the_order_of_the_reference_interpreter(kind, strategy):
-    @given(kind())
-    def check(program):
-        expected, finished = solve(program, strategy)
-        assert engine_answers(None if finished else len(expected), program, strategy) == expected
-
-    check()
 
 
 @pytest.mark.parametrize(

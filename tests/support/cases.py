@@ -2,7 +2,7 @@
 
 import json
 
-from aiokanren import scheme
+from aiokanren import Cons, Free, scheme
 from support import ROOT
 
 CASES = ROOT / "tests" / "cases"
@@ -21,5 +21,9 @@ def load_query(program, run_form):
 
 
 def to_scheme(answer):
-    """Lists of symbols, as the case files write them."""
-    return f"({' '.join(map(to_scheme, answer))})" if isinstance(answer, list) else answer
+    """An answer as the case files write it."""
+    if isinstance(answer, Cons):
+        return to_scheme([*answer.items, ".", answer.tail])
+    if isinstance(answer, list):
+        return f"({' '.join(map(to_scheme, answer))})"
+    return f"_.{answer.index}" if isinstance(answer, Free) else str(answer)

@@ -1,5 +1,6 @@
 """Hypothesis strategies for terms, constraints and whole programs."""
 
+from dataclasses import replace
 from itertools import count, pairwise
 
 from hypothesis import strategies as st
@@ -8,6 +9,7 @@ from support.syntax import (
     NIL,
     Absent,
     Call,
+    Committed,
     Conj,
     Definition,
     Disj,
@@ -147,3 +149,53 @@ def programs(*, recursive=True):
 
 def grammars(*, recursive=True):
     return seeded(lambda random: GrammarWriter(random, recursive=recursive).program())
+
+
+def rewrite(program, change):
+    """The program with each goal replaced by `change(goal)`, innermost first."""
+
+    def visit(goal):
+        if isinstance(goal, Conj | Disj):
+            goal = replace(goal, goals=tuple(map(visit, goal.goals)))
+        elif isinstance(goal, Fresh):
+            goal = replace(goal, body=visit(goal.body))
+        return change(goal)
+
+    definitions = tuple(replace(each, body=visit(each.body)) for each in program.definitions)
+    return replace(program, definitions=definitions, goal=visit(program.goal))
+
+
+def shuffle_conjuncts(random, program):
+    def shuffle(goal):
+        if not isinstance(goal, Conj):
+            return goal
+        return Conj(tuple(random.sample(goal.goals, len(goal.goals))))
+
+    return rewrite(program, shuffle)
+
+
+def as_clause(goal):
+    return goal.goals if isinstance(goal, Conj) and goal.goals else (goal,)
+
+
+def commit_some_choices(random, program, share_of_condu):
+    def commit(goal):
+        if not isinstance(goal, Conj | Disj) or not goal.goals or random.random() < 0.7:
+            return goal
+        alternatives = goal.goals if isinstance(goal, Disj) else [goal]
+        clauses = (as_clause(each) for each in alternatives)
+        return Committed(tuple(clauses), once=random.random() < share_of_condu)
+
+    return rewrite(program, commit)
+
+
+def shuffled(kind):
+    """Pairs of a program of this kind and the same with its conjuncts in another order."""
+    randoms = st.randoms(use_true_random=True)
+    return st.builds(lambda random, each: (each, shuffle_conjuncts(random, each)), randoms, kind)
+
+
+def committing(kind, share_of_condu=0.4):
+    """Without `condu`, which answers a program has does not depend on the strategy."""
+    randoms = st.randoms(use_true_random=True)
+    return st.builds(commit_some_choices, randoms, kind, st.just(share_of_condu))

@@ -6,10 +6,11 @@ It suspends at relation calls only, and nests conjunctions and disjunctions to t
 from itertools import count
 from typing import NamedTuple
 
-from support.streams import STRATEGIES, Stream
+from support.streams import STRATEGIES, Stream, first_only
 from support.syntax import (
     Absent,
     Call,
+    Committed,
     Conj,
     Disj,
     Eq,
@@ -24,10 +25,9 @@ from support.syntax import (
     subterms,
 )
 
-# Random programs often run for ever, or double a term at each call. These bound both, and keep
-# the interpreter's own recursion within Python's limit.
+# Random programs often run for ever, or double a term at each call. These bound both.
 MAX_RESUMPTIONS = 120
-MAX_TERM_VISITS = 12_000
+MAX_VISITS = 12_000  # of goals and terms
 
 
 class Outcome(NamedTuple):
@@ -58,7 +58,7 @@ def solve(program, strategy="interleave"):
             if stream.resume is None:
                 return Outcome(found, finished=True)
             stream = stream.resume()
-    except OutOfFuelError:
+    except (OutOfFuelError, RecursionError):
         pass
     return Outcome(found, finished=False)
 
@@ -74,9 +74,15 @@ class Interpreter:
         self.globals = {variable: variable for variable in program.query}
         self.strategy = strategy
         self.serials = count()
-        self.fuel = MAX_TERM_VISITS
+        self.fuel = MAX_VISITS
+
+    def burn_fuel(self):
+        self.fuel -= 1
+        if self.fuel < 0:
+            raise OutOfFuelError
 
     def run(self, goal, scope, branch):
+        self.burn_fuel()
         match goal:
             case Eq(left, right):
                 bindings = self.unify(
@@ -102,6 +108,15 @@ class Interpreter:
                 )
             case Disj(goals):
                 return self.strategy.disjoin([self.run(each, scope, branch) for each in goals])
+            case Committed((), _):
+                return Stream()
+            case Committed(((test, *rest), *others), once):
+                tested = self.run(test, scope, branch)
+                return self.strategy.if_then_else(
+                    first_only(tested) if once else tested,
+                    lambda reached: self.run(Conj(tuple(rest)), scope, reached),
+                    lambda: self.run(Committed(tuple(others), once), scope, branch),
+                )
             case Call(relation, arguments):
                 definition = self.definitions[relation]
                 given = zip(definition.parameters, substitute(arguments, scope), strict=True)
@@ -110,9 +125,7 @@ class Interpreter:
         raise TypeError(goal)
 
     def resolve(self, term, bindings):
-        self.fuel -= 1
-        if self.fuel < 0:
-            raise OutOfFuelError
+        self.burn_fuel()
         while isinstance(term, Variable) and term in bindings:
             term = bindings[term]
         return map_parts(lambda part: self.resolve(part, bindings), term)

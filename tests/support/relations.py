@@ -12,6 +12,15 @@ def appendo(front, back, whole):
 
 
 @relation
+def late_appendo(front, back, whole):
+    """It recurses before it looks at `whole`, so a plain search for the splits never ends."""
+    head, tail, rest = variables(3)
+    return (eq(front, []) & eq(back, whole)) | (
+        eq(front, [head, *tail]) & late_appendo(tail, back, rest) & eq(whole, [head, *rest])
+    )
+
+
+@relation
 def membero(item, items):
     head, tail = variables(2)
     return eq(items, [head, *tail]) & (eq(head, item) | membero(item, tail))

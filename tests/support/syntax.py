@@ -60,6 +60,14 @@ class Disj:
 
 
 @dataclass(frozen=True)
+class Committed:
+    """`conda`, or with `once`, `condu`. Each clause is a tuple of goals, the first its test."""
+
+    clauses: tuple
+    once: bool
+
+
+@dataclass(frozen=True)
 class Fresh:
     variable: Variable
     body: object

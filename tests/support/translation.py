@@ -5,6 +5,8 @@ from aiokanren import (
     Constrained,
     Free,
     absento,
+    conda,
+    condu,
     conj,
     cons,
     disj,
@@ -20,6 +22,7 @@ from support.syntax import (
     NIL,
     Absent,
     Call,
+    Committed,
     Conj,
     Disj,
     Eq,
@@ -69,6 +72,9 @@ def to_goal(goal, scope, relations=()):
             return conj(*(to_goal(each, scope, relations) for each in goals))
         case Disj(goals):
             return disj(*(to_goal(each, scope, relations) for each in goals))
+        case Committed(clauses, once):
+            built = ([to_goal(each, scope, relations) for each in clause] for clause in clauses)
+            return (condu if once else conda)(*built)
         case Fresh(variable, body):
             return fresh(lambda new: to_goal(body, scope | {variable: new}, relations))
         case Call(index, arguments):

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from aiokanren import Facts, neq, relation, run_sync, source, var, variables
 from support.datalog import DOMAIN, EDGES, least_model, programs, tabled_relations
 from support.loops import pass_turns
+from support.strategies import ALL_STRATEGIES
 
-STRATEGIES = st.sampled_from(["auto", "interleave"])
+STRATEGIES = st.sampled_from(ALL_STRATEGIES)
 NODES = st.integers(0, 5)
 GRAPHS = st.lists(st.tuples(NODES, NODES), max_size=12, unique=True)
 fewer_examples = settings(max_examples=settings().max_examples // 4)

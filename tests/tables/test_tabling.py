@@ -32,12 +32,13 @@ from support.loops import on_every_loop
 from support.probes import Counter, Graph, Silence, leaving_nothing
 from support.processes import run_python
 from support.relations import membero, nevero
+from support.strategies import COMPLETE_STRATEGIES
 
 tabled = relation(tabled=True)
 RING = [(0, 1), (1, 2), (2, 0)]
 
 
-@pytest.fixture(params=["auto", "interleave"])
+@pytest.fixture(params=COMPLETE_STRATEGIES)
 def solve(request):
     return lambda query, *goals, n=None: run_sync(n, query, *goals, strategy=request.param)
 
