@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from aiokanren.kernel.machine import Machine
+from aiokanren.kernel.machine import Machine, Procedure
 from aiokanren.kernel.scopes import end_in_scope, is_cut_off
 from aiokanren.kernel.waiters import call_due
 from aiokanren.native import inline
@@ -18,7 +18,9 @@ def step(machine: Machine) -> bool:
         and is_cut_off(machine, scope)
     ):
         return False
-    if not machine.procedure.step(machine):  # type: ignore[union-attr]
+    # Compiled, a field is not held while its method runs, and a step may replace this one.
+    procedure: Procedure = machine.procedure  # type: ignore[assignment]
+    if not procedure.step(machine):
         machine.store.fuel -= 1
         return machine.scope is not None and end_in_scope(machine)
     if len(machine.store.due):
