@@ -49,6 +49,9 @@ class Denial(Atomic):
         self.name, self.kept, self.terms = denied.name, denied.kept, denied.terms
         self.denied = denied
 
+    def _meaning(self) -> object:
+        return self.denied._meaning()
+
     def _describe(self, depth: int) -> str:
         return f"~{with_terms(self.denied, self.terms)!r}"
 

@@ -22,7 +22,7 @@ from aiokanren.constraints.solver import decide
 from aiokanren.goals.analysis import captured_variables, is_recursive
 from aiokanren.goals.core import Disj, Fresh
 from aiokanren.goals.relation import Call
-from aiokanren.goals.rewriting import substitute, written_variables
+from aiokanren.goals.rewriting import structure_key, substitute, written_variables
 from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.clauses import Clause, Clauses, enter_clauses, passes, try_clauses
 from aiokanren.kernel.index import select
@@ -33,7 +33,7 @@ from aiokanren.kernel.unify import unify
 from aiokanren.kernel.waiters import propagate_due, retire
 from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
-from aiokanren.terms.cells import Ref, list_of
+from aiokanren.terms.cells import Atom, Ref, list_of
 from aiokanren.terms.copying import resolved
 from aiokanren.terms.values import Term
 
@@ -210,6 +210,11 @@ class WrittenDisjunction(Disjunction):
         """The arguments, and then the user's variables that the clauses may reach on their own."""
         own = [each for each in self.captured if not each._is_placeholder]
         return row_of([*machine.args[: self.arity], *[machine.store.ref_for(each) for each in own]])
+
+    def identity(self) -> Any:
+        if self.origin.definition().is_nested:
+            return self
+        return structure_key(self.goal([Atom(n, None, True) for n in range(1, self.arity + 1)]))
 
     def goal(self, terms: list[Term]) -> Any:
         definition = self.origin.definition()

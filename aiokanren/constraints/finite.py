@@ -31,8 +31,8 @@ class Finite(Sort):
         """A few that are worth trying."""
         raise NotImplementedError
 
-    def split(self) -> tuple[Finite, Finite]:
-        """Two parts, for a size of 2 or more."""
+    def split(self) -> list[Finite]:
+        """Some parts, in order, for a size of 2 or more."""
         raise NotImplementedError
 
     def remove(self, store: Store, ref: Ref, atom: Term) -> bool:
@@ -80,9 +80,9 @@ class Choices(Finite):
     def likely_values(self) -> list[Term]:
         return list(self.values)[:8]
 
-    def split(self) -> tuple[Finite, Finite]:
+    def split(self) -> list[Finite]:
         values = list(self.values)
-        return Choices(values[: self.size // 2], None), Choices(values[self.size // 2 :], None)
+        return [Choices(values[: self.size // 2], None), Choices(values[self.size // 2 :], None)]
 
     def admits(self, store: Store, value: Term) -> bool:
         return value in self.values
@@ -127,21 +127,21 @@ def fewest_values(terms: Any) -> Ref | None:
 
 
 def branch_on(machine: Machine, ref: Ref) -> bool:
-    """A step that splits a variable's values between two branches, which both repeat the call."""
+    """A step that splits a variable's values between branches, which all repeat the call."""
     store = machine.store
     sort: Finite = sort_of(ref)  # type: ignore[assignment]
-    part: Finite = sort.split()[machine.position]
+    parts: list[Finite] = sort.split()
+    first, machine.position = machine.position, 0
+    version, horizon = store.version, store.horizon
     machine.steps += 1
     store.fuel -= 20
-    if machine.position == 0:
-        version, horizon = store.version, store.horizon
-        store.horizon = store.clock
-        if part.impose(store, ref) and settle(store):
-            fork(machine, 1, version, horizon)
+    for place in range(first, len(parts)):
+        is_last = place + 1 == len(parts)
+        store.horizon = horizon if is_last else store.clock
+        if parts[place].impose(store, ref) and settle(store):
+            if not is_last:
+                fork(machine, place + 1, version, horizon)
             return True
         undo(store, version)
         forget_wakings(store)
-        store.horizon = horizon
-        part = sort.split()[1]
-    machine.position = 0
-    return part.impose(store, ref) and settle(store)
+    return False

@@ -43,6 +43,10 @@ class Kind(Rule):
         """Whether one that is left when the solver has had its turns can be taken to hold."""
         return False
 
+    def implies(self, sort: Any) -> bool:
+        """Whether it gives this sort to a variable that is its first term."""
+        return False
+
     def new_constraint(self, args: Row) -> Constraint:
         return Constraint(self, None, args)
 

@@ -52,6 +52,10 @@ class _Simplifier:
         self.store = store
         self.reifier = reifier
         restricting, self.waiters = restricting_part(store, list(reifier.unbound))
+        self.waiters_by_subject: dict[Term, list[Constraint]] = {}
+        for waiter in self.waiters:
+            for term in waiter.args[:1]:
+                self.waiters_by_subject.setdefault(walk(term), []).append(waiter)
         for ref in restricting:
             reifier.value(ref)
         self.places = {ref: place for place, ref in enumerate(reifier.unbound)}
@@ -87,6 +91,8 @@ class _Simplifier:
         if sort is None:
             return []
         set_sort(self.store, ref, sort)
+        if any(each.kind.implies(sort) for each in self.waiters_by_subject.get(ref, ())):
+            return []
         return [Residue(sort.goals(self.reifier.value(ref)), sort, ref, NIL)]
 
     def classify(self, watches: list[Watch]) -> tuple[list[Any], list[Any]]:

@@ -163,6 +163,9 @@ class _Items(Kind):
             and self.compare(store, known, wanted)
         )
 
+    def implies(self, sort: Any) -> bool:
+        return self.holds and sort.identity() == _DICTS.identity()
+
     def is_surely_satisfiable(self) -> bool:
         return True
 

@@ -70,6 +70,10 @@ class Goal(NotATerm):
     def _with_parts(self, parts: Sequence[Goal]) -> Goal:
         return self
 
+    def _meaning(self) -> object:
+        """What tells it from others of its class, beside its terms and its parts."""
+        return None
+
     def why_not_a_term(self) -> str:
         return (
             f"The goal {self!r} is used as a term. A goal has no value: give it a variable for "
@@ -119,6 +123,11 @@ class Atomic(Goal):
 
     def _describe(self, depth: int) -> str:
         return f"{self.name}({show(self.terms)})"
+
+    def _meaning(self) -> object:
+        # A subclass's own slots hold what it is about: a definition, a class, a function.
+        own = [name for cls in type(self).__mro__[:-4] for name in vars(cls)["__slots__"]]
+        return self.name, len(self.terms), *[id(getattr(self, name)) for name in own]
 
 
 class Primitive(Atomic):
@@ -213,6 +222,9 @@ class Fresh(Goal):
     def _parts(self) -> Sequence[Goal]:
         return [self.body]
 
+    def _meaning(self) -> object:
+        return len(self.variables)
+
     def _with_parts(self, parts: Sequence[Goal]) -> Goal:
         return Fresh(self.variables, parts[0])
 
@@ -270,6 +282,9 @@ class StateGoal(Goal):
         self.kept = ()
         self.args = [_copied(value) for value in args]
         self.named = {name: _copied(value) for name, value in named.items()}
+
+    def _meaning(self) -> object:
+        return id(self)
 
     def open(self, state: Any) -> Any:
         return self.function(state, *self.args, **self.named)

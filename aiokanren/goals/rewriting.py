@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 
 from aiokanren.goals.core import Atomic, Fresh, Goal
 from aiokanren.recursion import Recursive, evaluate
-from aiokanren.terms.cells import Cell, link
+from aiokanren.terms.cells import Atom, Cell, link
+from aiokanren.terms.copying import key_of
 from aiokanren.terms.values import Term, Variable
 
 _Atomic = TypeVar("_Atomic", bound=Atomic)
@@ -80,3 +81,16 @@ def _substitute(goal: Goal, values: Mapping[Any, Term]) -> Recursive[Goal]:
     for part in goal._parts():
         parts.append((yield _substitute(part, values)))
     return goal._with_parts(parts)
+
+
+def structure_key(goal: Goal) -> Any:
+    """Equal for goals that differ at most in the names of their variables."""
+    parts, pending = [], [goal]
+    while pending:
+        parts.append(pending.pop())
+        pending += parts[-1]._parts()
+    terms = [term for each in parts for term in getattr(each, "terms", ())]
+    bound = [variable for each in parts for variable in getattr(each, "variables", ())]
+    numbers = {serial: Atom(-n, None, True) for n, serial in enumerate(variables_in(bound + terms))}
+    keys = [key_of(substitute_term(term, numbers)) for term in bound + terms]
+    return *[(type(each), len(each._parts()), each._meaning()) for each in parts], *keys

@@ -15,7 +15,7 @@ from aiokanren.native import Row, inline, native, struct
 from aiokanren.terms.cells import Ref, walk
 from aiokanren.terms.values import Term
 
-PROPAGATIONS_PER_STEP: Final = 200
+PROPAGATIONS_PER_STEP: Final = 50
 
 
 @native

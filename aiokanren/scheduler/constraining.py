@@ -90,6 +90,9 @@ def lower_pconstraint(lowering: Lowering, goal: Checked, items: list[Any]) -> No
 
 
 class _Rows(Disjunction):
+    def identity(self) -> Any:
+        return id(self.unfold.facts())  # type: ignore[attr-defined]
+
     def goal(self, terms: list[Term]) -> Goal:
         return Constrain(with_terms(FactsCall(self.unfold.facts(), ()), terms))  # type: ignore[attr-defined]
 

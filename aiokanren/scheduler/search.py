@@ -44,6 +44,7 @@ class Search:
     waits: Any  # None until a goal awaits
     tables: Tables | None
     sweeper: Any
+    state_origin: Any  # set if its answers are states
     race: Any  # None unless it reorders
 
     found: Any  # a deque of the answers that have not been taken

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import inf
 from typing import Any, NamedTuple
 from weakref import ref as weak_reference
 
+from aiokanren.constraints.propagators import Constraint
+from aiokanren.constraints.solver import concluding
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import StateGoal
+from aiokanren.goals.core import Goal, StateGoal, succeed
+from aiokanren.goals.moments import TIMELINE
 from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.lowering import Lowering
-from aiokanren.kernel.machine import Machine, Procedure, proceed
+from aiokanren.kernel.machine import Machine, Procedure, last_frame, proceed
 from aiokanren.kernel.store import EMPTY, Change, Store, pin, visit
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.waiters import Waiter, propagate_due
@@ -22,13 +26,33 @@ from aiokanren.terms.cells import NIL
 from aiokanren.terms.values import Term
 
 _MOST_PROPAGATIONS = 2000  # in `unify`, which cannot pause; the rest is left due
+_MOST_STEPS = 2000
 
 
 class Origin(NamedTuple):
-    """The query that a state came from, whose ways the goals called on it keep."""
+    """The search that a state came from, whose ways the goals called on it keep."""
 
     options: Any
-    moment: Any
+    moment: Any  # None unless that was a query's
+    new_search: Any
+
+    def begin(self, goal: Goal, namespace: Namespace, concludes: bool) -> Any:
+        """A search for the states that follow from the store's current version."""
+        options = self.options._replace(timeout=None, progress=None, reorder=False)
+        search = self.new_search(options, namespace.store, self.moment or TIMELINE.now())
+        search.state_origin = (namespace, self)
+        last = last_frame(_DELIVER_STATE, [])
+        search.begin(goal, namespace, concluding(last, None) if concludes else last)
+        return search
+
+
+class _DeliverState(Procedure):
+    def step(self, machine: Machine) -> bool:
+        machine.search.accept(current_state(*machine.search.state_origin))
+        return False
+
+
+_DELIVER_STATE = _DeliverState("the answer")
 
 
 class State:
@@ -58,7 +82,22 @@ class State:
             if not (holds and propagate_due(store, calls, _MOST_PROPAGATIONS)):
                 return None
             store.due.update(dict.fromkeys(calls))
-            return current_state(namespace, self._origin)
+            state = current_state(namespace, self._origin)
+            if state._due and all(isinstance(each, Constraint) for each in state._due):
+                return state._with_constraints_run(namespace)
+            return state
+
+    def _with_constraints_run(self, namespace: Namespace) -> State | None:
+        """Itself, if they fork, await, or take too long to be run without a pause."""
+        assert self._origin is not None
+        options = self._origin.options._replace(max_steps=_MOST_STEPS)
+        search = self._origin._replace(options=options).begin(succeed, namespace, concludes=False)
+        search.state_origin, search.wanted = (namespace, self._origin), 2
+        search.advance(inf)
+        search.abandon()
+        if search.waits is not None or search.can_advance() or len(search.found) > 1:
+            return self
+        return search.found[0] if search.found else None
 
     def resolve(self, term: Term) -> Any:
         """The term, with each bound variable replaced by its value."""
@@ -100,7 +139,7 @@ class _Adopt(Outcome):
 
 class _PullStates(Pull):
     def __init__(self, machine: Machine, goal: StateGoal) -> None:
-        origin = Origin(machine.search.options, machine.search.moment)
+        origin = Origin(machine.search.options, machine.search.moment, type(machine.search))
         state = current_state(Namespace(machine.store, machine.args[0]), origin)
         super().__init__(machine.search.need_waits(), lambda: goal.open(state))
         self.goal = goal

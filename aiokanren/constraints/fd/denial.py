@@ -19,7 +19,7 @@ class Denied(Kind):
         self.denied = goal
 
     def identity(self) -> Any:
-        return repr(with_terms(self.denied, range(len(self.denied.terms))))
+        return "~", self.denied._meaning()
 
     def goal(self, terms: list[Term]) -> Goal:
         return Not(with_terms(self.denied, terms))

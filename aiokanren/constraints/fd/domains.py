@@ -56,10 +56,11 @@ class Domain(Finite):
     def likely_values(self) -> list[Term]:
         return [each for each in (self.low, self.high) if type(each) is int]
 
-    def split(self) -> tuple[Finite, Finite]:
-        middle = self.low if self.size <= TRIED_ONE_BY_ONE else (self.low + self.high) // 2
-        below, above = common(self.bounds, [-inf, middle]), common(self.bounds, [middle + 1, inf])
-        return Domain(below), Domain(above)
+    def split(self) -> list[Finite]:
+        """Halving the rest lets propagation rule out many values at once."""
+        middle = self.high if self.size <= TRIED_ONE_BY_ONE else (self.low + self.high) // 2
+        ranges = ([self.low, self.low], [self.low + 1, middle], [middle + 1, inf])
+        return [Domain(each) for each in [common(self.bounds, each) for each in ranges] if each]
 
     def remove(self, store: Store, ref: Ref, atom: Term) -> bool:
         if type(atom) is not int or not self.has(atom):
@@ -164,6 +165,9 @@ class InDomain(Primitive):
 
     def _describe(self, depth: int) -> str:
         return f"domain({show(self.terms)}, {self.integers!r})"
+
+    def _meaning(self) -> object:
+        return self.integers.identity()
 
     def _rule(self) -> Any:
         return EachInDomain(self.integers)

@@ -41,6 +41,9 @@ class Compared(Primitive):
     def _describe(self, depth: int) -> str:
         return f"{self.name}({sides_text(self.polynomial, [show([term]) for term in self.terms])})"
 
+    def _meaning(self) -> object:
+        return self.name, *self.polynomial.items()
+
     def _rule(self) -> Any:
         return Comparison(with_terms(self, ()), *_MEANINGS[self.name])
 
