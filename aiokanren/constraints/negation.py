@@ -7,7 +7,7 @@ from aiokanren.constraints.complement import Denial, complement
 from aiokanren.constraints.credit import ensure_credit
 from aiokanren.constraints.solver import CONCLUDE
 from aiokanren.errors import UsageError
-from aiokanren.goals.analysis import Closure, reachable, subgoals
+from aiokanren.goals.analysis import Closure, first_literal, reachable, subgoals
 from aiokanren.goals.core import Conj, Goal, Not, Primitive, Wrapper
 from aiokanren.goals.rewriting import substitute
 from aiokanren.kernel.compiler import call_terms, procedure_for
@@ -95,6 +95,9 @@ def lower_negation(lowering: Lowering, goal: Not, items: list[Any]) -> Recursive
             f"{lowering.name} calls itself through {goal!r}, so it may have no one meaning. "
             "Write it as a rule of an aiokanren.stable.Program."
         )
+    if (literal := first_literal(goal)) is not None:
+        literal._lower_around(lowering, goal, items)
+        return
     opposite = goal.derived("complement", complement)
     if opposite is None:
         lower_test(lowering, goal.derived("test", lambda inner: Closure("~", inner)), False, items)

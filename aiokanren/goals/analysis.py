@@ -1,6 +1,7 @@
 """What a goal can lead to."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from aiokanren.goals.choice import Committed
 from aiokanren.goals.core import Fresh, Goal, StateGoal
@@ -41,7 +42,14 @@ def reachable(goal: Goal) -> list[Goal] | None:
 
 def is_pure(goal: Goal) -> bool:
     goals = reachable(goal)
-    return goals is not None and not any(isinstance(each, IMPURE) for each in goals)
+    return goals is not None and not any(
+        isinstance(each, IMPURE) or each._is_literal for each in goals
+    )
+
+
+def first_literal(goal: Goal) -> Any:
+    """A call of a rule that the goal leads to, or None."""
+    return next((each for each in reachable(goal) or subgoals(goal) if each._is_literal), None)
 
 
 def captured_variables(goal: Goal) -> Variables:

@@ -27,6 +27,7 @@ class Goal(NotATerm):
     """
 
     __slots__ = ("__weakref__",)
+    _is_literal = False  # whether its truth depends on a stable model
     _needs_context = False  # whether it runs user code that may mention the body's variables
 
     # The scheduler stands above goals, and fills this in when it is imported.

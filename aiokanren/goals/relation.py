@@ -136,7 +136,7 @@ class Relation(NotATerm):
             if each.kind <= Parameter.POSITIONAL_OR_KEYWORD
         ]
         self._is_simple = len(self._parameters) == len(accepted.parameters)
-        self._call_type: type[Call] = Call
+        self._call_type: Callable[[Definition, Sequence[Term]], Goal] = Call
         self._home = current_home()
         self._definitions: WeakValueDictionary[Hashable, Definition] = WeakValueDictionary()
         self._lasting: list[Definition] = []

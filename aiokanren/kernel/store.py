@@ -59,6 +59,9 @@ class Store:
     history: Ref  # its watch has the arguments of the enclosing calls, while reordering
     credit: Ref  # its watch counts the guesses left to recursive constraints
     undecided: Ref  # its watch lists the constraints that the solver could not decide
+    literals: Ref  # its watch lists the calls of rules that the branch has taken to hold
+    programs: Ref  # and this one's, the programs that those belong to
+    ground_program: Any
     variables: list[Variable]  # the same, by birth
     kept: list[Any]  # what the terms and code in use hold only weakly
     kept_once: dict[int, Any]  # more of the same, by id
@@ -78,6 +81,9 @@ class Store:
         self.history = Ref(None, None, FIRST_BIRTH, False)
         self.credit = Ref(None, None, FIRST_BIRTH, False)
         self.undecided = Ref(None, None, FIRST_BIRTH, False)
+        self.literals = Ref(None, None, FIRST_BIRTH, False)
+        self.programs = Ref(None, None, FIRST_BIRTH, False)
+        self.ground_program = None
         self.kept_once = {}
         self.variables = []
         self.kept = []

@@ -33,7 +33,11 @@ class Sweeper:
         self._swept_cuts = 0
 
     def may_find_something(self) -> bool:
-        has_reason = self.tables.is_tested or self.machine.scattered_cuts != self._swept_cuts
+        has_reason = (
+            self.tables.is_tested
+            or self.tables.is_awaited
+            or self.machine.scattered_cuts != self._swept_cuts
+        )
         return (
             has_reason and bool(self.tables.open) and self.tables.strategy.turns != self._swept_at
         )

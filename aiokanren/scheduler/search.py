@@ -45,6 +45,7 @@ class Search:
     tables: Tables | None
     sweeper: Any
     state_origin: Any  # set if its answers are states
+    grounder: Any  # None until a rule is called
     race: Any  # None unless it reorders
 
     found: Any  # a deque of the answers that have not been taken
@@ -57,7 +58,7 @@ class Search:
         self.options = options
         self.moment = moment
         self.suppliers = {}
-        self.waits = self.tables = self.sweeper = self.race = None
+        self.waits = self.tables = self.sweeper = self.race = self.grounder = None
         self.store = store
         self.machine = Machine(store, moment.time)
         recipe = STRATEGIES[options.strategy]

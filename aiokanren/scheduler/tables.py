@@ -7,7 +7,7 @@ from typing import Any, Final
 from aiokanren.constraints.network import plain_watches
 from aiokanren.constraints.residual import residues
 from aiokanren.constraints.solver import concluding
-from aiokanren.goals.analysis import captured_variables
+from aiokanren.goals.analysis import captured_variables, first_literal
 from aiokanren.kernel.compiler import call_terms, procedure_for
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import (
@@ -58,6 +58,9 @@ class Table(Supplier):
     foreseen: int  # how many of those came with the call; the rest came out of `project`
     seen: set[Any]
 
+    def notice_completion(self) -> None:
+        return
+
     def demand(self, reader: Branch) -> None:
         self.readers.append(reader)
         if reader.scope is not None and reader.scope.is_test:
@@ -72,6 +75,7 @@ class Tables:
     suppliers: dict[Feed, Any]
     feeds: dict[Any, Feed]  # by call
     open: dict[Feed, Table]
+    is_awaited: bool  # whether a branch waits for tables that it does not read
     is_tested: bool  # whether a test waits to hear that a table has no more answers
 
     def __init__(self, strategy: Strategy, suppliers: dict[Feed, Any]) -> None:
@@ -79,32 +83,40 @@ class Tables:
         self.suppliers = suppliers
         self.feeds = {}
         self.open = {}
-        self.is_tested = False
+        self.is_tested = self.is_awaited = False
 
-    def begin(self, machine: Machine, key: Any, procedure: Procedure, captured: list[Any]) -> Feed:
-        """The branches share nothing with the caller, but start near it, to switch cheaply."""
+    def begin(
+        self,
+        machine: Machine,
+        table: Table,
+        key: Any,
+        body: Procedure,
+        args: Row,
+        record: Procedure,
+    ) -> Row:
+        """Starts a table's branches on a copy of the arguments, which it returns.
+
+        They share nothing with the caller, but start near it, to switch cheaply.
+        """
         store = machine.store
-        terms = row_of(with_new_variables(store, machine.args))
-        table = self.new_table(key, procedure.name)
-        for variable, term in zip(reversed(captured), reversed(terms), strict=False):
-            table.captured[variable.serial] = Ref(term, None, 0, True)
-        table.foreseen = len(captured)
+        terms = row_of(with_new_variables(store, args))
+        self.register(table, key, body.name)
         caller = None if machine.scope is None else self.open.get(machine.scope.owner)
         version = pin(store)
         table.base = version if caller is None else caller.base
         restore(store, table.base)
         set_watch(store, store.agenda, None)
+        set_watch(store, store.literals, None)
         set_watch(store, store.overlay, table.captured)
-        last: Frame = concluding(last_frame(RECORD, [terms, table.feed]), -1)
-        branch: Branch = new_branch(store, procedure, terms, last)
+        last: Frame = concluding(last_frame(record, [terms, table.feed]), -1)
+        branch: Branch = new_branch(store, body, terms, last)
         ending: Branch = new_branch(store, COMPLETE, row_of([table.feed]), last)
         branch.scope = table.scope = root_scope(ending, table.feed, False, is_rival(machine.scope))
         restore(store, version)
         self.strategy.add(branch)
-        return table.feed
+        return terms
 
-    def new_table(self, key: Any, name: str) -> Table:
-        table = Table()
+    def register(self, table: Table, key: Any, name: str) -> None:
         table.tables = self
         table.key = key
         table.name = name
@@ -112,12 +124,12 @@ class Tables:
         table.seen = set()
         self.feeds[key] = table.feed
         self.open[table.feed] = self.suppliers[table.feed] = table
-        return table
 
     def complete(self, table: Table) -> None:
         table.feed.is_complete = True
         table.wake_readers(self.strategy)
         self.close(table)
+        table.notice_completion()
 
     def abandon(self, table: Table) -> None:
         """For a table that no branch reads any more. It starts afresh if it is called again."""
@@ -165,7 +177,12 @@ class CallTable(Procedure):
         key = (self.body, is_rival(machine.scope), variant_key(machine.store, machine.args))
         feed = tables.feeds.get(key)
         if feed is None:
-            feed = tables.begin(machine, key, self.body, self.captured)
+            table = Table()
+            terms = tables.begin(machine, table, key, self.body, machine.args, RECORD)
+            for variable, term in zip(reversed(self.captured), reversed(terms), strict=False):
+                table.captured[variable.serial] = Ref(term, None, 0, True)
+            table.foreseen = len(self.captured)
+            feed = table.feed
         return read(machine, machine.args, feed)
 
 
@@ -276,6 +293,10 @@ def sides(ref: Ref) -> list[Any]:
 
 
 def lower_tabled(lowering: Lowering, call: Any, items: list[Any]) -> None:
+    literal = first_literal(call)
+    if literal is not None:
+        literal._lower_around(lowering, call, items)
+        return
     body = procedure_for(call.definition, lowering.dialect.plain)
     captured = [each for each in captured_variables(call).values() if not each._is_placeholder]
     lowering.invoke(CallTable(body, captured), [*call_terms(lowering, call), *captured], items)

@@ -1,0 +1,212 @@
+"""What a call of a rule does, in the body of another and in a query."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Final
+from weakref import ref as weak_reference
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.analysis import Closure, reachable
+from aiokanren.goals.core import Atomic, Not
+from aiokanren.kernel.compiler import call_terms
+from aiokanren.kernel.grounding import WhenGround
+from aiokanren.kernel.lowering import Lowering
+from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push, row_of
+from aiokanren.kernel.store import set_watch
+from aiokanren.kernel.tasks import start_task
+from aiokanren.native import Row, native
+from aiokanren.scheduler.feeds import Outcome, read, unify_rows
+from aiokanren.scheduler.rollback import lower_impure
+from aiokanren.scheduler.tables import ground_row
+from aiokanren.stable.ground import GroundProgram
+from aiokanren.stable.grounding import Grounder, RuleTable, add_literal, literals_of
+from aiokanren.stable.theory import Theory
+from aiokanren.terms.printing import show
+from aiokanren.terms.values import Term
+
+
+class RuleCall(Atomic):
+    __slots__ = ("definition",)
+    _is_literal = True
+
+    def __init__(self, definition: Any, values: Sequence[Term]) -> None:
+        Atomic.__init__(self, definition.name, values)
+        self.definition = definition
+
+    def _lower(self, lowering: Lowering, items: list[Any]) -> None:
+        self._lower_around(lowering, self, items)
+
+    def _lower_around(self, lowering: Lowering, goal: Any, items: list[Any]) -> None:
+        """Lowers this call, or a negation or a tabled call that leads to it."""
+        if lowering.dialect is lowering.dialect.constraining:
+            raise misplaced(repr(self))
+        if lowering.dialect.join_calls is not None:
+            lower_impure(lowering, goal, items)
+            return
+        is_negated = type(goal) is Not
+        called = goal.goal if is_negated else goal
+        if is_negated and type(called) is not RuleCall:
+            called = goal.derived("test", closure_of).call()
+        rules = [each for each in reachable(goal) or [self] if type(each) is RuleCall]
+        programs = list(dict.fromkeys([each.definition.relation._program for each in rules]))
+        lowering.borrowed += [goal, programs]
+        terms = called.terms if type(called) is RuleCall else call_terms(lowering, called)
+        if is_negated:
+            deny = DenyRule(called.definition, programs)
+            lowering.invoke(WhenGround(deny, range(len(called.terms))), terms, items)
+        else:
+            lowering.invoke(CallRule(called.definition, programs), terms, items)
+
+
+def closure_of(goal: Any) -> Any:
+    closure = Closure("~", goal)
+    closure.is_nested = False  # its arguments are an atom's, and so must be ground
+    return closure
+
+
+def misplaced(what: str) -> Any:
+    return UsageError(
+        f"{what} is true in some models and false in others, so it cannot be decided under a "
+        "committed choice or constrain, or hidden in a project or @goal under ~ or a table. "
+        "Write the cases with ~, as in (rule(x) & a) | (~rule(x) & b)."
+    )
+
+
+def grounder_of(machine: Machine) -> Grounder:
+    search, store = machine.search, machine.store
+    if search.grounder is None:
+        store.ground_program = store.ground_program or GroundProgram()
+        search.grounder = Grounder(store.ground_program, search.need_tables(), PossibleAtom)
+    return search.grounder  # type: ignore[no-any-return]
+
+
+def is_in_body(machine: Machine) -> bool:
+    return machine.scope is not None and machine.scope.owner is not None
+
+
+@native
+class RuleProcedure(Procedure):
+    definition: Any  # a weak reference, as are the programs
+    programs: list[Any]
+
+    def __init__(self, definition: Any, programs: list[Any]) -> None:
+        Procedure.__init__(self, definition.name)
+        self.definition = weak_reference(definition)
+        self.programs = [weak_reference(each) for each in programs]
+
+    def prepare(self, machine: Machine) -> Grounder:
+        grounder, scope, race = grounder_of(machine), machine.scope, machine.search.race
+        if is_in_body(machine):
+            is_allowed = type(grounder.tables.open[scope.owner]) is RuleTable and not scope.is_test  # type: ignore[union-attr]
+        else:
+            is_outermost = scope is None or (race is not None and scope is race.plain)
+            is_allowed = is_outermost and machine.store.overlay.watch is None
+        if not is_allowed:
+            raise misplaced(self.describe(machine.args))
+        if not is_in_body(machine):
+            for program in self.programs:
+                include(machine, grounder, program())
+        return grounder
+
+
+def include(machine: Machine, grounder: Grounder, program: Any) -> None:
+    """Has the branch answer only for models of the program, and grounds what can rule those out."""
+    store = machine.store
+    included = store.programs.watch or ()
+    if program not in grounder.included:
+        outline = grounder.program.outlines.setdefault(id(program), program._outline())
+        grounder.included.add(program)
+        for definition in [rule._plain for rule in outline.on_odd_loops] + outline.forbidden:
+            grounder.whole_feed(machine, definition)
+    if id(program) not in included:
+        set_watch(store, store.programs, (*included, id(program)))
+
+
+@native
+class CallRule(RuleProcedure):
+    def describe(self, args: Row) -> str:
+        return f"{self.name}({show(args)})"
+
+    def step(self, machine: Machine) -> bool:
+        grounder = self.prepare(machine)
+        read(machine, machine.args, grounder.feed(machine, self.definition(), machine.args))
+        if is_in_body(machine):
+            return True
+        push(machine, machine.procedure, machine.args)  # type: ignore[arg-type]
+        return grounder.wait(machine)
+
+
+@native
+class DenyRule(RuleProcedure):
+    def describe(self, args: Row) -> str:
+        definition = self.definition()
+        return (
+            f"~{definition.body().goal!r}"
+            if definition.is_transparent
+            else f"~{self.name}({show(args)})"
+        )
+
+    def step(self, machine: Machine) -> bool:
+        grounder, definition = self.prepare(machine), self.definition()
+        terms = ground_row(machine.args)
+        if terms is None:
+            raise misplaced(self.describe(machine.args))
+        if definition not in grounder.whole:
+            grounder.feed(machine, definition, terms)
+        literal = -grounder.program.atom(definition, terms)
+        if is_in_body(machine):
+            return assume(machine, literal)
+        push(machine, ASSUME, row_of([literal]))
+        return grounder.wait(machine)
+
+
+@native
+class PossibleAtom(Outcome):
+    terms: Row
+    atom: Any
+
+    def __init__(self, terms: Row, atom: Any) -> None:
+        self.terms = terms
+        self.atom = atom
+
+    def apply(self, machine: Machine, terms: Row) -> bool:
+        if not unify_rows(machine.store, terms, self.terms):
+            return False
+        return call(machine, ASSUME, row_of([self.atom]))
+
+
+@native
+class Assume(Procedure):
+    def step(self, machine: Machine) -> bool:
+        return assume(machine, machine.args[0])
+
+
+ASSUME: Final = Assume("a rule")
+
+
+def assume(machine: Machine, literal: Any) -> bool:
+    """Adds a literal to the branch. In a query, some model must then have all of its literals."""
+    store = machine.store
+    if is_in_body(machine):
+        program: GroundProgram = store.ground_program
+        if literal not in program.facts:
+            add_literal(store, literal)
+        return proceed(machine)
+    theory = theory_of(machine)
+    store.fuel -= 20
+    if theory.is_always_true(literal) and (store.literals.watch is None or theory.is_alone):
+        return proceed(machine)
+    add_literal(store, literal)
+    return start_task(machine, theory.allows(literals_of(store)))
+
+
+def theory_of(machine: Machine) -> Any:
+    """For the programs that the branch has met."""
+    grounder = grounder_of(machine)
+    key = machine.store.programs.watch
+    theories = grounder.program.theories
+    if key not in theories:
+        outlines = [grounder.program.outlines[each] for each in key]
+        theories[key] = Theory(grounder.program, outlines, len(key) == 1)
+    return theories[key]

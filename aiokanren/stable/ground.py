@@ -1,0 +1,61 @@
+"""The ground program: numbered atoms, and the bodies that each has been derived from.
+
+A literal is an atom's number, negative for its negation.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from aiokanren.native import Row, native
+from aiokanren.terms.copying import row_key
+
+
+@native
+class GroundProgram:
+    numbers: dict[Any, dict[Any, int]]  # by definition, then by arguments
+    terms: list[Any]
+    bodies: dict[int, Any]  # a tuple of literals, or a dict of several
+    facts: set[int]
+    choices: set[int]
+    outlines: dict[int, Any]  # by the id of their program
+    theories: dict[Any, Any]  # by a tuple of such ids
+
+    def __init__(self) -> None:
+        self.numbers = {}
+        self.terms = [None]
+        self.bodies = {}
+        self.facts = set()
+        self.choices = set()
+        self.outlines = {}
+        self.theories = {}
+
+    def atom(self, definition: Any, terms: Row) -> Any:
+        numbers = self.numbers.get(definition)
+        if numbers is None:
+            numbers = self.numbers[definition] = {}
+        atom = numbers.setdefault(row_key(terms), len(self.terms))
+        if atom == len(self.terms):
+            self.terms.append(terms)
+        return atom
+
+    def add(self, atom: Any, body: Any, is_choice: bool) -> None:
+        if is_choice:
+            self.choices.add(atom)
+        elif not body:
+            self.facts.add(atom)
+        if atom in self.facts:
+            self.bodies[atom] = ()
+            return
+        known = self.bodies.setdefault(atom, body)
+        if type(known) is dict:
+            known[body] = None
+        elif known != body:
+            self.bodies[atom] = {known: None, body: None}
+
+    def bodies_of(self, atom: Any) -> Any:
+        known = self.bodies.get(atom)
+        return () if known is None else known if type(known) is dict else (known,)
+
+    def atoms_under(self, atom: Any) -> list[Any]:
+        return [abs(literal) for body in self.bodies_of(atom) for literal in body]

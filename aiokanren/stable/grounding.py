@@ -1,0 +1,138 @@
+"""Grounding by tabling. A rule's table holds the atoms that may be true.
+
+Its branches do not decide the calls of rules that they meet. They gather them as literals, which
+become the body of a ground rule.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.errors import InstantiationError
+from aiokanren.kernel.compiler import procedure_for
+from aiokanren.kernel.machine import Machine, Procedure, proceed, row_of
+from aiokanren.kernel.store import Store, new_variable, set_watch
+from aiokanren.native import Row, native
+from aiokanren.scheduler.feeds import Feed, Supplier, read, variant_key
+from aiokanren.scheduler.tables import Table, Tables, ground_row
+from aiokanren.stable.ground import GroundProgram
+from aiokanren.terms.cells import NIL, Cell, Ref, items_of, walk
+from aiokanren.terms.printing import show
+
+
+@native
+class RuleTable(Table):
+    definition: Any
+    is_choice: bool
+    grounder: Grounder
+
+    def notice_completion(self) -> None:
+        self.grounder.count_down()
+
+
+@native
+class Grounder:
+    """The tables of rules in one search."""
+
+    program: GroundProgram  # shared with the other searches of the store
+    tables: Tables
+    make_row: Any
+    whole: dict[Any, Feed]  # those of the calls whose arguments are all unbound
+    included: set[Any]  # the programs whose odd loops and forbidden goals have tables
+    open_tables: int
+    barrier: Supplier | None  # whose feed completes when no table is open
+
+    def __init__(self, program: GroundProgram, tables: Tables, make_row: Any) -> None:
+        self.program = program
+        self.tables = tables
+        self.make_row = make_row
+        self.whole = {}
+        self.included = set()
+        self.open_tables = 0
+        self.barrier = None
+
+    def feed(self, machine: Machine, definition: Any, terms: Row) -> Feed:
+        machine.steps += 1
+        machine.store.fuel -= 20
+        key = (definition, variant_key(machine.store, terms))
+        feed = self.tables.feeds.get(key)
+        if feed is not None:
+            return feed
+        table = RuleTable()
+        table.definition = definition
+        table.is_choice = getattr(getattr(definition, "relation", None), "_is_choice", False)
+        table.grounder = self
+        table.scopes[None] = None  # needed even if nobody reads it
+        self.open_tables += 1
+        body = procedure_for(definition, machine.search.dialect.plain)
+        self.tables.begin(machine, table, key, body, terms, DERIVE)
+        if len({walk(term) for term in terms if type(walk(term)) is Ref}) == len(terms):
+            self.whole[definition] = table.feed
+        return table.feed
+
+    def whole_feed(self, machine: Machine, definition: Any) -> Feed:
+        terms = [new_variable(machine.store) for _ in range(definition.arity)]
+        return self.feed(machine, definition, row_of(terms))
+
+    def count_down(self) -> None:
+        self.open_tables -= 1
+        barrier = self.barrier
+        if self.open_tables == 0 and barrier is not None:
+            self.barrier = None
+            self.tables.is_awaited = False
+            barrier.feed.is_complete = True
+            del self.tables.suppliers[barrier.feed]
+            barrier.wake_readers(self.tables.strategy)
+
+    def wait(self, machine: Machine) -> bool:
+        """Ends a step. The branch returns once all grounding has ended."""
+        if self.open_tables == 0:
+            return proceed(machine)
+        if self.barrier is None:
+            self.barrier = Barrier()
+            self.tables.suppliers[self.barrier.feed] = self.barrier
+            self.tables.is_awaited = True
+        return read(machine, row_of([]), self.barrier.feed)
+
+
+@native
+class Barrier(Supplier):
+    def wake_readers(self, strategy: Any) -> None:
+        self.feed.rows.append(row_of([]))
+        Supplier.wake_readers(self, strategy)
+
+
+def literals_of(store: Store) -> list[Any]:
+    return [] if store.literals.watch is None else items_of(store.literals.watch)
+
+
+def add_literal(store: Store, literal: Any) -> None:
+    rest = NIL if store.literals.watch is None else store.literals.watch
+    set_watch(store, store.literals, Cell(literal, rest, 0, True, 0))
+
+
+@native
+class Derive(Procedure):
+    """The last call of a rule's branches. It takes the call's terms and the feed."""
+
+    def step(self, machine: Machine) -> bool:
+        tables: Tables = machine.search.tables
+        table: RuleTable = tables.open[machine.args[1]]  # type: ignore[assignment]
+        terms = ground_row(machine.args[0])
+        if terms is None:
+            raise InstantiationError(
+                f"{table.name}({show(machine.args[0])}) holds a variable that nothing binds, and a "
+                "model has only ground atoms. Add a goal to its body that gives the values."
+            )
+        machine.store.fuel -= 20
+        program = table.grounder.program
+        atom = program.atom(table.definition, terms)
+        program.add(atom, tuple(sorted(set(literals_of(machine.store)))), table.is_choice)
+        if atom not in table.seen:
+            table.seen.add(atom)
+            table.feed.rows.append(table.grounder.make_row(terms, atom))
+            table.wake_readers(tables.strategy)
+        return False
+
+
+DERIVE: Final = Derive("a rule")

@@ -1,0 +1,69 @@
+"""A set of rules that have their models together."""
+
+from collections.abc import Callable
+from typing import Any, Unpack
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.core import Goal, as_goal
+from aiokanren.goals.relation import Relation
+from aiokanren.query import Answers, answers, run
+from aiokanren.scheduler.options import SearchOptions
+from aiokanren.stable.builtin import BuiltInSolver
+from aiokanren.stable.clingo_solver import ClingoSolver, import_clingo
+from aiokanren.stable.models import AboutModels, Model
+from aiokanren.stable.rules import Forbidden, Outline, Rule
+
+
+class Program:
+    """Rules whose meaning is their stable models. A query's goals all hold in one of them.
+
+    >>> from aiokanren import Facts, run_sync, var
+    >>> move = Facts([("a", "b"), ("b", "c")])
+    >>> game = Program()
+    >>> @game.rule
+    ... def win(x):
+    ...     y = var()
+    ...     return move(x, y) & ~win(y)
+    >>> x = var()
+    >>> run_sync(None, x, win(x))
+    ['b']
+    """
+
+    def __init__(self, solver: str = "builtin") -> None:
+        if solver not in ("builtin", "clingo"):
+            raise UsageError(f'solver must be "builtin" or "clingo", not {solver!r}.')
+        if solver == "clingo":
+            import_clingo()
+        self._solver = solver
+        self._rules: list[Rule] = []
+        self._forbidden: list[Forbidden] = []
+
+    def rule(self, function: Callable[..., Goal]) -> Relation:
+        """Like `@relation`: an atom is true in a model if its body is."""
+        self._rules.append(made := Rule(function, self, is_choice=False))
+        return made
+
+    def choice(self, function: Callable[..., Goal]) -> Relation:
+        """Like `rule`, but an atom whose body is true may be true or false."""
+        self._rules.append(made := Rule(function, self, is_choice=True))
+        return made
+
+    def forbid(self, goal: Goal) -> None:
+        """No model may satisfy the goal, whatever values its variables take."""
+        self._forbidden.append(Forbidden(as_goal(goal, "The argument of forbid")))
+
+    async def satisfiable(self, **options: Unpack[SearchOptions]) -> bool:
+        """Whether there is a model. An empty one counts."""
+        return bool(await run(1, None, AboutModels("satisfiable", self), **options))
+
+    def models(self, **options: Unpack[SearchOptions]) -> Answers[Model]:
+        """Each model in turn. `model[rule]` is a read-only `Facts` of the rule's true rows."""
+        stream = answers(None, AboutModels("models", self), **options)
+        stream._is_in_block = True  # so that clingo works in a bare loop under trio too
+        return stream
+
+    def _outline(self) -> Outline:
+        return Outline(self)
+
+    def _new_solver(self) -> Any:
+        return ClingoSolver() if self._solver == "clingo" else BuiltInSolver()

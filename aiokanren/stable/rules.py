@@ -1,0 +1,116 @@
+"""Rules, and which of them can rule out a model from afar."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cached_property, update_wrapper
+from inspect import signature
+from typing import Any
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.analysis import captured_variables
+from aiokanren.goals.core import Goal, Not
+from aiokanren.goals.relation import Body, Call, Definition, Relation, relation
+from aiokanren.goals.rewriting import written_variables
+from aiokanren.goals.variables import Home
+from aiokanren.graphs import strong_components
+from aiokanren.stable.calls import RuleCall
+
+_MOST_DEFINITIONS = 10_000
+
+
+class Rule(Relation):
+    def __init__(self, function: Callable[..., Goal], program: Any, is_choice: bool) -> None:
+        super().__init__(relation(function).__name__, function, signature(function))
+        update_wrapper(self, function, updated=())
+        if not self._is_simple:
+            raise UsageError(
+                f"Each parameter of the rule {self.__name__} is part of its atoms, so it must be a "
+                "plain positional one. Give it other values through a closure."
+            )
+        self._call_type = RuleCall
+        self._program = program
+        self._is_choice = is_choice
+
+    def __repr__(self) -> str:
+        return f"<rule {self.__name__}>"
+
+    @cached_property
+    def _calls(self) -> list[tuple[Rule, bool]]:
+        if captured := captured_variables(Call(self._plain, ())):
+            raise UsageError(
+                f"The rule {self.__name__} uses {next(iter(captured.values()))!r} from outside its "
+                "body, and a model cannot depend on a query. Make it a parameter, or use var()."
+            )
+        return signed_calls(self._plain.body().goal)
+
+
+class Forbidden(Definition):
+    """A goal that no model satisfies, whatever values its variables take."""
+
+    def __init__(self, goal: Goal) -> None:
+        super().__init__("forbid", 0, None)
+        home = Home()
+        home.variables += written_variables(goal).values()
+        self._body = Body([], home, goal)
+        self.is_transparent = True
+
+    @cached_property
+    def _calls(self) -> list[tuple[Rule, bool]]:
+        return signed_calls(self.body().goal)
+
+
+def signed_calls(goal: Goal) -> list[tuple[Rule, bool]]:
+    """The rules that a goal calls, also by way of relations, and whether under an odd many `~`."""
+    found: dict[tuple[Rule, bool], None] = {}
+    seen: set[tuple[Definition, bool]] = set()
+    pending = [(goal, False)]
+    while pending and len(seen) < _MOST_DEFINITIONS:
+        goal, is_negated = pending.pop()
+        if isinstance(goal, RuleCall):
+            found[goal.definition.relation, is_negated] = None
+        elif isinstance(goal, Call) and (goal.definition, is_negated) not in seen:
+            seen.add((goal.definition, is_negated))
+            pending.append((goal.definition.body().goal, is_negated))
+        pending += [(part, is_negated != isinstance(goal, Not)) for part in goal._parts()]
+    return list(found)
+
+
+class Outline:
+    """A program as it is now, with the others that its rules call."""
+
+    def __init__(self, program: Any) -> None:
+        self.programs = [program]
+        self.rules: list[Rule] = []
+        self.forbidden: list[Forbidden] = []
+        for each in self.programs:
+            parts = [*each._rules, *each._forbidden]
+            self.rules += [part for part in parts if isinstance(part, Rule)]
+            self.forbidden += [part for part in parts if isinstance(part, Forbidden)]
+            called = dict.fromkeys(rule._program for part in parts for rule, _ in part._calls)
+            self.programs += [other for other in called if other not in self.programs]
+        self.on_odd_loops = list(_on_odd_loops(self.rules))
+
+
+def _on_odd_loops(rules: list[Rule]) -> Iterable[Rule]:
+    """At least one of each loop that passes through an odd number of negations."""
+    for group in strong_components(rules, lambda rule: [each for each, _ in rule._calls]):
+        members = set(group)
+        calls = {rule: [call for call in rule._calls if call[0] in members] for rule in group}
+        if group and _has_odd_loop(calls, group[0]):
+            yield from (rule for rule in group if any(is_negated for _, is_negated in calls[rule]))
+
+
+def _has_odd_loop(calls: dict[Rule, list[tuple[Rule, bool]]], start: Rule) -> bool:
+    parities = {start: False}
+    pending = [start]
+    while pending:
+        rule = pending.pop()
+        for called, is_negated in calls[rule]:
+            if called not in parities:
+                pending.append(called)
+            if parities.setdefault(called, parities[rule] != is_negated) != (
+                parities[rule] != is_negated
+            ):
+                return True
+    return False
