@@ -106,11 +106,11 @@ class RuleProcedure(Procedure):
             raise misplaced(self.describe(machine.args))
         if not is_in_body(machine):
             for program in self.programs:
-                include(machine, grounder, program())
+                take_in(machine, grounder, program())
         return grounder
 
 
-def include(machine: Machine, grounder: Grounder, program: Any) -> None:
+def take_in(machine: Machine, grounder: Grounder, program: Any) -> None:
     """Has the branch answer only for models of the program, and grounds what can rule those out."""
     store = machine.store
     included = store.programs.watch or ()

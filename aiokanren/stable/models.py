@@ -12,7 +12,7 @@ from aiokanren.kernel.machine import Machine, Procedure, push, row_of
 from aiokanren.kernel.scopes import is_rival
 from aiokanren.kernel.tasks import Task, start_task
 from aiokanren.scheduler.rollback import give_up
-from aiokanren.stable.calls import grounder_of, include, theory_of
+from aiokanren.stable.calls import grounder_of, take_in, theory_of
 from aiokanren.stable.theory import Theory
 from aiokanren.terms.reify import plain
 
@@ -76,7 +76,7 @@ class _Ground(Procedure):
         if is_rival(machine.scope):
             return give_up(machine)
         grounder, program = grounder_of(machine), self.program()
-        include(machine, grounder, program)
+        take_in(machine, grounder, program)
         if self.name == "models":
             for rule in grounder.program.outlines[id(program)].rules:
                 grounder.whole_feed(machine, rule._plain)
