@@ -103,6 +103,8 @@ class _Complementer:
         """No values of the `local` variables satisfy the goal. Calls count only in `constrain`."""
         if isinstance(goal, Constrain):
             return (yield self.of(goal.goal, local, True))  # type: ignore[no-any-return]
+        if isinstance(goal, Primitive):
+            goal = goal._as_several()
         if isinstance(goal, Disj):
             parts = []
             for clause in goal.goals:

@@ -5,24 +5,39 @@ Two of them can otherwise build an endless term between them, each waking the ot
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Final
 
 from aiokanren.kernel.store import Store, set_watch
 from aiokanren.native import Row
 from aiokanren.terms.cells import Cell, walk
 
+LEAST_CREDIT: Final = 8
+CREDIT_PER_CELL: Final = 3
+CELLS_PER_GUESS: Final = 3
+
 
 def credit_left(store: Store) -> int:
-    return store.credit.watch or 0
+    return 0 if store.credit.watch is None else store.credit.watch[0]
 
 
-def add_credit(store: Store, amount: int) -> None:
-    set_watch(store, store.credit, credit_left(store) + amount)
+def credit_spent(store: Store) -> int:
+    return 0 if store.credit.watch is None else store.credit.watch[1]
+
+
+def spend_credit(store: Store) -> None:
+    set_watch(store, store.credit, (credit_left(store) - 1, credit_spent(store) + 1))
 
 
 def ensure_credit(store: Store, amount: int) -> None:
     if credit_left(store) < amount:
-        set_watch(store, store.credit, amount)
+        set_watch(store, store.credit, (amount, credit_spent(store)))
+
+
+def grant_credit(store: Store, arguments: list[Any]) -> None:
+    """Enough for some calls to work through their arguments, less what guesses have built."""
+    guessed: int = CELLS_PER_GUESS * credit_spent(store)
+    sizes = [max(0, known_size(args) - guessed) for args in arguments]
+    ensure_credit(store, LEAST_CREDIT + CREDIT_PER_CELL * sum(sizes))
 
 
 def known_size(args: Row) -> int:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from aiokanren.constraints.credit import add_credit, credit_left
+from aiokanren.constraints.credit import credit_left, spend_credit
 from aiokanren.constraints.generalizing import common_part
 from aiokanren.constraints.propagators import (
     AFTER_VARIABLES,
@@ -49,6 +49,7 @@ class Disjunction(Kind):
     is_recursive: bool
 
     def __init__(self, examine: Procedure, unfold: Procedure, recursive: bool) -> None:
+        Kind.__init__(self)
         self.examine = examine
         self.unfold = unfold
         self.is_recursive = recursive
@@ -64,7 +65,7 @@ class Disjunction(Kind):
     def branch(self, machine: Machine, constraint: Constraint) -> bool:
         retire(machine.store, constraint)
         if self.is_recursive and variables_of(machine.store, constraint.args):
-            add_credit(machine.store, -1)
+            spend_credit(machine.store)
         return call(machine, self.unfold, constraint.args)
 
     def wait(self, machine: Machine, args: Row) -> bool:
@@ -113,7 +114,7 @@ class Guarded(Clauses):
         if len(trials) > 1 and common is None:
             return self.kind.wait(machine, self.kind.watched(machine))
         if is_guess:
-            add_credit(machine.store, -1)
+            spend_credit(machine.store)
         if common is None:
             return try_clauses(machine, self.clauses, trials[0].clause)
         return unify(machine.store, common[0], common[1]) and settle(machine.store)

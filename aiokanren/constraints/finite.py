@@ -141,6 +141,7 @@ def branch_on(machine: Machine, ref: Ref) -> bool:
         if parts[place].impose(store, ref) and settle(store):
             if not is_last:
                 fork(machine, place + 1, version, horizon)
+                machine.is_diving = True
             return True
         undo(store, version)
         forget_wakings(store)

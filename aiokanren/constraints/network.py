@@ -12,7 +12,7 @@ from aiokanren.constraints.finite import Finite
 from aiokanren.constraints.propagators import Constraint
 from aiokanren.kernel.store import Change, Store, forget_wakings, undo
 from aiokanren.kernel.unify import unbound_in, unify
-from aiokanren.kernel.waiters import WAKE, is_waiting, open_items, propagate_due
+from aiokanren.kernel.waiters import WAKE, is_waiting, open_items, propagate_due, retire
 from aiokanren.kernel.watches import Watch, settle, sort_of, watches_of
 from aiokanren.terms.cells import Ref, list_of
 
@@ -99,8 +99,11 @@ def restricting_part(store: Store, visible: list[Ref]) -> tuple[list[Ref], list[
 
     It may bind other variables, which the caller must undo.
     """
-    if store.agenda.watch is None:
+    if not open_items(store, -1):
         return [], []
+    for item in open_items(store, -1):
+        if isinstance(item, Constraint) and item.kind.is_entailed(store, item):
+            retire(store, item)
     shown = set(visible)
     network = Network(store, visible)
     for item in open_items(store, -1):

@@ -25,8 +25,17 @@ NEVER: Final = 3
 class Kind(Rule):
     """What some constraints have in common. As a rule, it posts one on the list at its left."""
 
+    waits_for_values: bool  # if so, a variable that is only narrowed does not wake them
+
+    def __init__(self) -> None:
+        self.waits_for_values = False
+
     def propagate(self, store: Store, constraint: Constraint) -> bool:
         raise NotImplementedError
+
+    def is_entailed(self, store: Store, constraint: Constraint) -> bool:
+        """For what `propagate` leaves unnoticed to save time."""
+        return False
 
     def goal(self, terms: list[Term]) -> Any:
         """The constraint on some terms, whose variables are the user's."""
@@ -66,6 +75,7 @@ class Constraint(Waiter):
     def __init__(self, kind: Kind, procedure: Any, args: Row) -> None:
         Waiter.__init__(self, procedure, args)
         self.kind = kind
+        self.waits_for_values = kind.waits_for_values
 
     def propagate(self, store: Store) -> bool:
         return self.kind.propagate(store, self)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Generator
 from typing import Any, Final
 
-from aiokanren.constraints.credit import ensure_credit, known_size
+from aiokanren.constraints.credit import grant_credit
 from aiokanren.constraints.disequality import DISEQUALITY
 from aiokanren.constraints.finite import Finite, branch_on, fewest_values
 from aiokanren.constraints.network import Component, Network
@@ -25,8 +25,6 @@ from aiokanren.native import native
 from aiokanren.terms.cells import Ref, embed
 from aiokanren.terms.copying import are_identical, key_of, resolved
 
-CREDIT_PER_CELL: Final = 4
-
 
 @native
 class Conclude(Procedure):
@@ -36,10 +34,12 @@ class Conclude(Procedure):
         store = machine.store
         items = None if store.agenda.watch is None else open_items(store, -1)
         if not items:
+            if store.undecided.watch:
+                set_watch(store, store.undecided, None)
             return proceed(machine)
         # A `neq` or a type wakes nothing, so each constraint has one more look at its variables.
         constraints = [item for item in items if isinstance(item, Constraint)]
-        grant_credit(store, constraints)
+        renew_credit(store, constraints)
         store.due.update(dict.fromkeys(constraints))
         return call(machine, SEARCH_STORE, machine.args)
 
@@ -54,10 +54,10 @@ CONCLUDE: Final = Conclude("a constraint")
 SEARCH_STORE: Final = SearchStore("a constraint")
 
 
-def grant_credit(store: Store, constraints: list[Constraint]) -> None:
-    sizes = [known_size(each.args) + 1 for each in constraints if each.procedure is not None]
-    if sizes:
-        ensure_credit(store, CREDIT_PER_CELL * sum(sizes))
+def renew_credit(store: Store, constraints: list[Constraint]) -> None:
+    arguments = [each.args for each in constraints if each.procedure is not None]
+    if arguments:
+        grant_credit(store, arguments)
 
 
 def concluding(last: Frame, since: Any) -> Frame:
@@ -205,7 +205,7 @@ class SolveOne(Procedure):
 
     def step(self, machine: Machine) -> bool:
         constraint: Constraint = machine.args[2]
-        ensure_credit(machine.store, 2 * CREDIT_PER_CELL)
+        grant_credit(machine.store, [])
         push(machine, SOLVE, machine.args)
         return constraint.kind.branch(machine, constraint)
 
@@ -216,7 +216,7 @@ class SolveApart(Procedure):
 
     def step(self, machine: Machine) -> bool:
         store, args = machine.store, machine.args
-        grant_credit(store, args[0].constraints)
+        renew_credit(store, args[0].constraints)
         is_possible = DISEQUALITY.post(store, args[2], args[3]) and settle(store)
         return is_possible and call(machine, SOLVE, args)
 

@@ -120,6 +120,7 @@ def _can_hold(store: Store, ref: Ref, needle: Term) -> bool:
 
 class _Items(Kind):
     def __init__(self, holds: bool) -> None:
+        super().__init__()
         self.holds = holds
 
     def propagate(self, store: Store, constraint: Constraint) -> bool:
@@ -186,6 +187,7 @@ class Mismatch(Kind):
 
     def __init__(self, own: list[Variable], others: list[Variable], pattern: Term) -> None:
         """Its constraints' args are the term, and then the values of the other variables."""
+        super().__init__()
         self.own = own
         self.others = others
         self.pattern = pattern

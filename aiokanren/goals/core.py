@@ -139,6 +139,10 @@ class Primitive(Atomic):
     def _lower(self, lowering: Any, items: list[Any]) -> None:
         lowering.post(self._rule(), self.terms, items)
 
+    def _as_several(self) -> Goal:
+        """A conjunction, if it is short for one."""
+        return self
+
     def _rule(self) -> Any:
         raise NotImplementedError
 

@@ -18,7 +18,7 @@ class FunctionGoal(Atomic):
     __slots__ = ("function",)
 
     def __init__(self, name: str, function: Callable[..., Any], values: Sequence[Term]) -> None:
-        if isinstance(function, NotATerm) or not callable(function):
+        if isinstance(function, Goal) or not callable(function):
             usage = "out, function, x, y" if name == "compute" else "function, x, y"
             raise UsageError(f"{name} takes a Python function, as in {name}({usage}).")
         super().__init__(name, values)

@@ -86,6 +86,7 @@ class Machine:
     scope: Scope | None
     alternative: Branch | None  # what the last step forked off
 
+    is_diving: bool  # whether that fork is part of a finite search, best done depth first
     time: int  # which decides the facts that it sees
     steps: int
     scattered_cuts: int
@@ -93,6 +94,7 @@ class Machine:
     def __init__(self, store: Store, time: int) -> None:
         self.store = store
         self.time = time
+        self.is_diving = False
         self.registers = []
         self.search = self.procedure = self.scope = self.alternative = None
         self.position = self.steps = self.scattered_cuts = 0

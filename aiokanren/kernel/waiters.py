@@ -25,10 +25,12 @@ class Waiter:
     args: Row
     procedure: Procedure | None  # called with the args when due; if None, `propagate` is
     began_at: int  # waiters that are due together are called oldest first
+    waits_for_values: bool
     status: Ref  # has a watch in the versions in which this has retired
 
     def __init__(self, procedure: Procedure | None, args: Row) -> None:
         self.began_at = 0
+        self.waits_for_values = False
         self.procedure = procedure
         self.args = args
         self.status = Ref(None, None, 0, False)
@@ -72,8 +74,10 @@ def wake_waiters(store: Store, ref: Ref) -> None:
     """For a variable that has been narrowed, but not bound."""
     watch: Watch | None = ref.watch
     while watch is not None:
-        if watch.rule is WAKE and is_waiting(watch.left):
-            store.due[watch.left] = None
+        if watch.rule is WAKE:
+            waiter: Waiter = watch.left
+            if not waiter.waits_for_values and is_waiting(waiter):
+                store.due[waiter] = None
         watch = watch.next
 
 

@@ -27,6 +27,7 @@ from aiokanren.scheduler.tree import (
 LEAST_SHARE: Final = 8
 FIRST_ROUND: Final = 64
 LONGEST_ROUND: Final = 16384
+PATIENCE: Final = 200  # the turns for which a diving fork, counting in its phase, keeps to one side
 
 
 @native
@@ -46,7 +47,11 @@ class Budgets(Strategy):
                 self.drop_branch()
                 continue
             if machine.alternative is not None:
-                share(self, take_alternative(self))
+                fork = take_alternative(self)
+                if machine.is_diving:
+                    machine.is_diving = False
+                    fork.phase = PATIENCE
+                share(self, fork)
             if machine.procedure is None:
                 if is_answer(self):
                     fork = promote(self)
@@ -70,6 +75,11 @@ class Budgets(Strategy):
         """Gives the turn to the far side of the nearest fork that has steps left."""
         while self.path is not None:
             fork = self.path
+            if fork.phase:
+                fork.phase -= 1
+                fork.near, fork.limit = tree, 0
+                tree = leave_fork(self)
+                continue
             far = fork.far
             fork.far = tree
             if self.machine.steps < fork.limit:
@@ -86,7 +96,7 @@ class Budgets(Strategy):
 def share(strategy: Budgets, fork: Fork) -> None:
     fork.limit = strategy.limit
     half: int = (strategy.limit - strategy.machine.steps) >> 1
-    if half >= LEAST_SHARE:
+    if half >= LEAST_SHARE and fork.phase == 0:
         strategy.limit -= half
 
 
@@ -98,7 +108,9 @@ def renew_share(strategy: Budgets, fork: Fork) -> None:
         fork.limit = strategy.limit
         strategy.limit = min(strategy.limit, near_limit)
     else:
-        if near_limit:
+        if near_limit and fork.phase:
+            fork.phase -= 1
+        elif near_limit:
             fork.near, fork.far = fork.far, fork.near
             put_aside(strategy.machine.store)
         share(strategy, fork)

@@ -53,6 +53,7 @@ class _Recheck(Procedure):
 
 class _Checks(Kind):
     def __init__(self, check: _Check, context: Term) -> None:
+        super().__init__()
         self.recheck = _Recheck(check, context)
         self.written = check.goal
 

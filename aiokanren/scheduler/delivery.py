@@ -43,7 +43,7 @@ class Deliver(Procedure):
 def finish_answer(machine: Machine, reifier: Reifier) -> Any:
     value = reifier.result
     machine.store.fuel -= 20 + 10 * len(reifier.built)
-    if not reifier.unbound and machine.store.agenda.watch is None:
+    if not reifier.unbound and not machine.store.undecided.watch:
         return value
     if reifier.unbound and machine.search.options.ground:
         raise NotGroundError(

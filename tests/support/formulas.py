@@ -247,7 +247,7 @@ THEORIES = {
         [-2, 0, 1, 2, 3], [equality, membership, in_domain, comparison, comparison], (distinctness,)
     ),
     "mixed": Theory(
-        ["a", 1, 2, True, [1]],
+        ["a", 1, 2, True, None],  # no list: `domain` takes one to mean each of its items
         [equality, membership, typing, occurrence, recursion, in_domain, order_of_terms],
     ),
 }

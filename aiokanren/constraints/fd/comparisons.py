@@ -12,12 +12,20 @@ from aiokanren.constraints.fd.domains import (
     make_integer,
     restrict,
 )
-from aiokanren.constraints.fd.intervals import add, multiply, power, product, quotient, square_roots
+from aiokanren.constraints.fd.intervals import (
+    add,
+    multiply,
+    power,
+    product,
+    quotient,
+    scaled_down,
+    square_roots,
+)
 from aiokanren.constraints.propagators import Constraint, Kind
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.unify import unify
-from aiokanren.kernel.waiters import retire
+from aiokanren.kernel.waiters import is_waiting, retire
 from aiokanren.native import Row, native
 from aiokanren.terms.cells import Ref, items_of, walk
 from aiokanren.terms.values import Term
@@ -45,6 +53,8 @@ class Monomial:
     def narrow(self, store: Store, low: Any, high: Any) -> bool:
         if low <= self.low and self.high <= high:
             return True
+        if len(self.factors) == 1:
+            return restrict(store, self.factors[0], scaled_down(low, high, self.coefficient))
         if len(self.factors) == 2 and self.factors[0] is self.factors[1]:
             square = quotient((low, high), (self.coefficient, self.coefficient))
             return restrict(store, self.factors[0], square_roots(square))
@@ -83,7 +93,7 @@ class Comparison(Kind):
         self.monomials = list(template.polynomial.items())
         self.least = least
         self.most = most
-        self.excludes = excludes
+        self.excludes = self.waits_for_values = excludes
 
     def identity(self) -> Any:
         return tuple(self.monomials), self.least, self.most, self.excludes
@@ -99,10 +109,16 @@ class Comparison(Kind):
 
     def propagate(self, store: Store, constraint: Constraint) -> bool:
         store.fuel -= 4 * len(self.monomials)
+        if self.excludes and has_two_unknowns(constraint.args):
+            return True
+        return self.examine(store, constraint)
+
+    def is_entailed(self, store: Store, constraint: Constraint) -> bool:
+        return self.excludes and self.examine(store, constraint) and not is_waiting(constraint)
+
+    def examine(self, store: Store, constraint: Constraint) -> bool:
         merged = simplified(self.monomials, constraint.args)
         constant = merged.pop((), 0)
-        if self.excludes and len(merged) > 2:
-            return True
         parts = [Monomial(number, factors) for factors, number in merged.items() if number]
         if not parts:
             retire(store, constraint)
@@ -152,6 +168,17 @@ def simplified(monomials: list[Any], args: Row) -> dict[Any, Any]:
             factors = tuple(sorted(factors, key=birth_of))
         merged[factors] = merged.get(factors, 0) + coefficient
     return merged
+
+
+def has_two_unknowns(args: Row) -> bool:
+    first = None
+    for term in args:
+        term = walk(term)
+        if type(term) is Ref:
+            if first is not None and term is not first:
+                return True
+            first = term
+    return False
 
 
 def birth_of(ref: Ref) -> int:

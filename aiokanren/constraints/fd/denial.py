@@ -9,13 +9,13 @@ from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.waiters import retire
 from aiokanren.kernel.watches import sort_of
-from aiokanren.terms.cells import NIL, Cell, Ref, embed, list_of, walk
-from aiokanren.terms.copying import resolved
+from aiokanren.terms.cells import NIL, Ref, list_of, walk
 from aiokanren.terms.values import Term
 
 
 class Denied(Kind):
     def __init__(self, goal: Any) -> None:
+        super().__init__()
         self.denied = goal
 
     def identity(self) -> Any:
@@ -29,8 +29,6 @@ class Denied(Kind):
 
     def propagate(self, store: Store, constraint: Constraint) -> bool:
         terms = [walk(term) for term in constraint.args]
-        if self.denied.name == "domain" and (type(terms[0]) is Cell or terms[0] is NIL):
-            return self.check_list(store, constraint, resolved(terms[0]))
         if any(self.is_no_integer(store, term) for term in terms):
             retire(store, constraint)
         elif all(type(term) is int or _is_domain(sort_of(term)) for term in terms):
@@ -45,12 +43,6 @@ class Denied(Kind):
         if sort is None or isinstance(sort, Finite):
             return False
         return sort.has_only_atoms() and not sort.admits(store, 0)
-
-    def check_list(self, store: Store, constraint: Constraint, term: Term) -> bool:
-        if not embed(term):
-            return True
-        retire(store, constraint)
-        return not self.denied._rule().post(store, list_of([term]), NIL)
 
 
 def _is_domain(sort: object) -> bool:

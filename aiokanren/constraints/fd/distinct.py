@@ -20,6 +20,7 @@ class Distinct(Kind):
 
     def __init__(self, template: Any) -> None:
         self.template = template
+        self.waits_for_values = True
 
     def goal(self, terms: list[Term]) -> Any:
         return with_terms(self.template, [list_of(terms)])

@@ -10,16 +10,18 @@ from typing import Any, Final
 from aiokanren.constraints.fd.denial import Denied
 from aiokanren.constraints.finite import Choices, Finite
 from aiokanren.errors import InstantiationError
-from aiokanren.goals.core import Primitive
+from aiokanren.goals.core import Conj, Primitive
+from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.watches import Rule, Sort, sort_of
 from aiokanren.native import native
 from aiokanren.terms.cells import LIST, NIL, NONE, Cell, Ref, items_of, value_of, walk
 from aiokanren.terms.printing import show
 from aiokanren.terms.records import TUPLE
-from aiokanren.terms.values import Term
+from aiokanren.terms.values import Term, Variable
 
 TRIED_ONE_BY_ONE: Final = 32
+MOST_ENDLESS_NARROWINGS: Final = 8
 
 
 @native
@@ -29,11 +31,13 @@ class Domain(Finite):
     bounds: list[Any]  # the first and the last of each interval, in order, with gaps between
     low: Any
     high: Any
+    narrowings: int  # by propagation, while it has been endless
 
     def __init__(self, bounds: list[Any]) -> None:
         self.bounds = bounds
         self.low = bounds[0]
         self.high = bounds[-1]
+        self.narrowings = 0
         self.is_searched_fully = False
         if type(self.low) is float or type(self.high) is float:
             self.size = maxsize
@@ -82,7 +86,7 @@ class Domain(Finite):
         return tuple(self.bounds)
 
     def goals(self, variable: Any) -> list[Any]:
-        return [InDomain(variable, self)]
+        return [InDomain(variable, self, may_be_list=False)]
 
     def __repr__(self) -> str:
         pairs = list(zip(self.bounds[::2], self.bounds[1::2], strict=True))
@@ -93,7 +97,7 @@ class Domain(Finite):
 
 
 def range_text(low: Any, high: Any) -> str:
-    return f"range({low}, {high + 1})"
+    return f"range({'...' if low == -inf else low}, {'...' if high == inf else high + 1})"
 
 
 INTEGERS: Final = Domain([-inf, inf])
@@ -153,14 +157,23 @@ def restrict(store: Store, term: Term, bounds: list[Any]) -> bool:
         return bool(common([term, term], bounds))
     old = domain_of(term)
     bounds = common(old.bounds, bounds)
-    return bool(bounds) and (bounds == old.bounds or Domain(bounds).impose(store, term))
+    if not bounds or bounds == old.bounds:
+        return bool(bounds)
+    new = Domain(bounds)
+    if new.size == maxsize:
+        # Two constraints can push an end of an endless domain along for ever.
+        new.narrowings = old.narrowings + 1
+        if new.narrowings > MOST_ENDLESS_NARROWINGS:
+            return True
+    return new.impose(store, term)
 
 
 class InDomain(Primitive):
-    __slots__ = ("integers",)
+    __slots__ = ("integers", "may_be_list")
 
-    def __init__(self, value: Term, integers: Domain) -> None:
+    def __init__(self, value: Term, integers: Domain, may_be_list: bool) -> None:
         Primitive.__init__(self, "domain", [value])
+        self.may_be_list = may_be_list
         self.integers = integers
 
     def _describe(self, depth: int) -> str:
@@ -169,8 +182,20 @@ class InDomain(Primitive):
     def _meaning(self) -> object:
         return self.integers.identity()
 
-    def _rule(self) -> Any:
-        return EachInDomain(self.integers)
+    def _lower(self, lowering: Any, items: list[Any]) -> None:
+        # A constraint may run at any time, so there it must not matter what is bound by then.
+        is_constraint = lowering.dialect is lowering.dialect.constraining
+        takes_lists = self.may_be_list and (self.is_about_list() or not is_constraint)
+        rule = EachInDomain(self.integers) if takes_lists else self.integers
+        lowering.test(rule, self.terms[0], NIL, items)
+
+    def is_about_list(self) -> bool:
+        return self.may_be_list and (type(self.terms[0]) is Cell or self.terms[0] is NIL)
+
+    def _as_several(self) -> Any:
+        if not self.is_about_list():
+            return self
+        return Conj(tuple([with_terms(self, [term]) for term in leaves(self.terms[0], "domain")]))
 
     def _denial_rule(self) -> Any:
         return Denied(self)
@@ -182,7 +207,7 @@ class InDomain(Primitive):
 
 @native
 class EachInDomain(Rule):
-    """On a list of one term, which is an integer or a list of them, to any depth."""
+    """On an integer, or a list of them, to any depth."""
 
     integers: Domain | None
 
@@ -213,7 +238,7 @@ def elements(cells: Term, goal: str) -> list[Term]:
     rest = cells
     while type(rest) is Cell:
         rest = walk(rest.tail)
-    if type(rest) is Ref:
+    if type(rest) is Ref or isinstance(rest, Variable):
         raise InstantiationError(
             f"{goal} needs a list of known length, not {show([cells])}. "
             "Put the goal that gives the list its length first."

@@ -11,10 +11,10 @@ from aiokanren.constraints.fd.domains import Domain, InDomain, bounds_of
 from aiokanren.constraints.fd.labelling import Label
 from aiokanren.constraints.fd.polynomials import Expander, Polynomial, sides_text
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Atomic, Conj, Goal, Primitive, fail
+from aiokanren.goals.core import Atomic, Goal, Primitive, fail, succeed
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.terms.printing import show
-from aiokanren.terms.values import Cons, Splice, Term, Variable
+from aiokanren.terms.values import Cons, Term, Variable
 
 # What the difference of the sides must be: at least, at most, and whether it is not zero.
 _MEANINGS: dict[str, tuple[Any, Any, bool]] = {
@@ -100,14 +100,9 @@ def domain(x_or_list: Term, integers: Iterable[int]) -> Goal:
         isinstance(integers, list) and all(type(each) is int for each in integers)
     ):
         raise UsageError("domain takes ints, as in domain(x, range(10)). For others, use one_of.")
-    if isinstance(x_or_list, list | tuple) and not any(type(e) is Splice for e in x_or_list):
-        values = bounds_of(integers)
-        return Conj(tuple(_in_domain(each, values) for each in x_or_list))
-    return _in_domain(x_or_list, bounds_of(integers))
-
-
-def _in_domain(term: Term, bounds: list[int]) -> Goal:
-    return InDomain(term, Domain(bounds)) if bounds else fail
+    if bounds := bounds_of(integers):
+        return InDomain(x_or_list, Domain(bounds), may_be_list=True)
+    return succeed if isinstance(x_or_list, list | tuple) and not x_or_list else fail
 
 
 def equal(a: Term, b: Term) -> Goal:

@@ -29,6 +29,12 @@ def divide_down(dividend: Any, divisor: Any) -> Any:
     return 0 if type(divisor) is float else dividend // divisor
 
 
+def scaled_down(low: Any, high: Any, divisor: Any) -> list[Any]:
+    if divisor < 0:
+        low, high = high, low
+    return [-divide_down(-low, divisor), divide_down(high, divisor)]
+
+
 def product(left: Any, right: Any) -> Any:
     """Of two intervals, each a pair."""
     corners = [multiply(one, other) for one in left for other in right]

@@ -9,7 +9,7 @@ from aiokanren.constraints.finite import branch_on, fewest_values
 from aiokanren.errors import InstantiationError
 from aiokanren.kernel.machine import Machine, Procedure, proceed, row_of
 from aiokanren.native import native
-from aiokanren.terms.cells import Ref, walk
+from aiokanren.terms.cells import Ref, items_of, walk
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Term
 
@@ -39,7 +39,7 @@ class Label(Procedure):
 
     def refuse(self, machine: Machine, terms: list[Term], place: int) -> Any:
         ref: Ref = walk(terms[place])
-        written = leaves(self.written, "label")
+        written = items_of(self.written)
         if len(written) == len(terms):
             name = show([written[place]])
         else:

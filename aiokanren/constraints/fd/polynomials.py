@@ -24,25 +24,27 @@ class Expander:
         return {factors: coefficient for factors, coefficient in total.items() if coefficient}
 
     def _sum(self, whole: object) -> Recursive[Polynomial]:
-        total: Counter[tuple[int, ...]] = Counter()
+        total: Polynomial = {}
         pending = [(whole, 1)]
         while pending:
-            part, sign = pending.pop()
+            part, scale = pending.pop()
             if not isinstance(part, Expression):
-                total.update(self._leaf(part, sign))
-            elif part.operator == "*":
-                left = yield self._sum(part.left)
-                total.update(_product(left, (yield self._sum(part.right)), sign))
-            else:
+                _add_to(total, self._leaf(part, scale))
+            elif part.operator != "*":
                 pending += [
-                    (part.right, sign if part.operator == "+" else -sign),
-                    (part.left, sign),
+                    (part.right, scale if part.operator == "+" else -scale),
+                    (part.left, scale),
                 ]
+            elif type(part.left) is int:
+                pending.append((part.right, scale * part.left))
+            else:
+                left = yield self._sum(part.left)
+                _add_to(total, _product(left, (yield self._sum(part.right)), scale))
         return total
 
-    def _leaf(self, value: object, sign: int) -> Polynomial:
+    def _leaf(self, value: object, scale: int) -> Polynomial:
         if type(value) is int:
-            return {(): sign * value}
+            return {(): scale * value}
         if not isinstance(value, Variable):
             raise UsageError(
                 f"Finite domains are about integers, and {value!r} is none. Write expressions of "
@@ -51,14 +53,19 @@ class Expander:
         if value.serial not in self._numbers:
             self._numbers[value.serial] = len(self.variables)
             self.variables.append(value)
-        return {(self._numbers[value.serial],): sign}
+        return {(self._numbers[value.serial],): scale}
 
 
-def _product(left: Polynomial, right: Polynomial, sign: int) -> Polynomial:
+def _add_to(total: Polynomial, more: Polynomial) -> None:
+    for factors, coefficient in more.items():
+        total[factors] = total.get(factors, 0) + coefficient
+
+
+def _product(left: Polynomial, right: Polynomial, scale: int) -> Polynomial:
     product: Counter[tuple[int, ...]] = Counter()
     for factors, coefficient in left.items():
         for others, other in right.items():
-            product[tuple(sorted(factors + others))] += sign * coefficient * other
+            product[tuple(sorted(factors + others))] += scale * coefficient * other
     if len(product) > max(_MOST_MONOMIALS, len(left), len(right)):
         raise UsageError(
             "This product has too many terms when it is multiplied out. "
