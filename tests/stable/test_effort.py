@@ -9,7 +9,8 @@ from support.loops import on_every_loop, pass_turns
 from support.probes import Graph, Silence, leaving_nothing
 from support.rules import game_on, holds, on_both_solvers, pigeonholes, subsets_of
 
-TOO_MANY_HOLES = 14
+TOO_MANY_HOLES = 11
+FEW_STEPS = 3200  # enough to ground the pigeonholes, so that it is the solver that stops
 
 
 def counting(solver="builtin"):
@@ -125,11 +126,11 @@ async def test_models_stream_lazily(solver):
 async def test_endless_work_obeys_max_steps(build):
     program, goal = build("builtin")
     with pytest.raises(SearchLimitError):
-        await holds(goal, max_steps=20_000)
+        await holds(goal, max_steps=FEW_STEPS)
     with pytest.raises(SearchLimitError):
-        await program.satisfiable(max_steps=20_000)
+        await program.satisfiable(max_steps=FEW_STEPS)
     with pytest.raises(SearchLimitError):
-        await anext(program.models(max_steps=20_000))
+        await anext(program.models(max_steps=FEW_STEPS))
 
 
 @endless

@@ -1,0 +1,3 @@
+win(X) :- edge(X, Y), not win(Y).
+:- not win(0).
+#show.
