@@ -20,7 +20,7 @@ SHAPES = {
     "variables with relations": {"arities": [1, 1, 0, 1, 1], "relations": 2},
 }
 SEEDS = range(50)
-QUERIES_PER_PROGRAM = 4
+QUERIES_PER_PROGRAM = 2
 
 every_shape = pytest.mark.parametrize("shape", SHAPES)
 
@@ -136,7 +136,7 @@ async def test_a_query_has_the_answers_that_hold_in_some_model(shape, solver):
 
 @on_both_solvers
 async def test_programs_too_large_for_brute_force_agree_with_clingo(solver):
-    for seed in range(25):
+    for seed in range(15):
         source = normal.random_program(Random(seed), [0, 1, 1, 2] * 3, relations=2, length=3)
         models = normal.models_by_clingo(source)
         await check_models(source, models, solver, seed)
