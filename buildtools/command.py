@@ -19,6 +19,11 @@ from buildtools.translate import Translation
 PACKAGE = Path("aiokanren")
 GENERATED = Path("build/cython")
 RECORD = f"built{sysconfig.get_config_var('EXT_SUFFIX')}.txt"
+# Optimising the others as hard would double the time of the build, and gain little.
+HOTTEST = {
+    *("cells", "store", "unify", "watches", "patterns", "index", "machine", "clauses"),
+    *("disequality", "tree", "budgets", "streams"),
+}
 DIRECTIVES = (
     "language_level=3,infer_types=True,boundscheck=False,binding=False,auto_pickle=False,"
     "c_api_binop_methods=False"
@@ -28,11 +33,18 @@ DIRECTIVES = (
 def kernel_extensions() -> list[Extension]:
     if os.environ.get("AIOKANREN_PURE") == "1":
         return []
-    flags = [] if os.name == "nt" else ["-O2", "-g0", "-w"]
     return [
-        Extension(name, [module.path.as_posix()], extra_compile_args=flags)
+        Extension(name, [module.path.as_posix()], extra_compile_args=compiler_flags(name))
         for name, module in read_modules(PACKAGE).items()
     ]
+
+
+def compiler_flags(name: str) -> list[str]:
+    if os.name == "nt":
+        return []
+    if name.rpartition(".")[2] in HOTTEST:
+        return ["-O2", "-g0", "-w", "-DCYTHON_INLINE=inline __attribute__((always_inline))"]
+    return ["-O1", "-g0", "-w"]
 
 
 class BuildKernel(build_ext):  # type: ignore[misc]
@@ -94,7 +106,8 @@ def cythonize(module: Module) -> Path:
     newest = max((GENERATED / path).stat().st_mtime for path in inputs)
     if not target.exists() or target.stat().st_mtime < newest:
         target.unlink(missing_ok=True)
-        command = [executable, "-m", "cython", "-X", DIRECTIVES, "-I", ".", str(source)]
+        directives = f"{DIRECTIVES},wraparound={module.indexes_from_the_end()}"
+        command = [executable, "-m", "cython", "-X", directives, "-I", ".", str(source)]
         if run(command, cwd=GENERATED, check=False).returncode:
             target.unlink(missing_ok=True)
             raise RuntimeError(f"Cython rejected {module.path}")

@@ -22,6 +22,12 @@ class Module:
     def offers(self, name: str) -> bool:
         return name in self.classes or name in self.functions or name in self.constants
 
+    def indexes_from_the_end(self) -> bool:
+        subscripts = [node for node in ast.walk(self.tree) if isinstance(node, ast.Subscript)]
+        return any(
+            isinstance(each, ast.USub) for node in subscripts for each in ast.walk(node.slice)
+        )
+
     def closure(self) -> set["Module"]:
         return {self}.union(*(each.closure() for each in self.imported))
 

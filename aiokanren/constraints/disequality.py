@@ -23,6 +23,9 @@ class Disequality(Rule):
     younger that gets bound.
     """
 
+    def is_logical(self) -> bool:
+        return True
+
     def post(self, store: Store, left: Term, right: Term) -> bool:
         left = walk(left)
         right = walk(right)
@@ -74,6 +77,9 @@ DISEQUALITY: Final = Disequality()
 @native
 class Absence(Rule):
     """The left term is no subterm of the right. Each variable of the right is watched."""
+
+    def is_logical(self) -> bool:
+        return True
 
     def post(self, store: Store, left: Term, right: Term) -> bool:
         needle = walk(left)

@@ -115,7 +115,9 @@ def _lower_as_constraint(
     lowering.borrowed.append(owner)
     dialect = lowering.dialect.constraining
     if lowering.dialect is dialect or all(map(_never_forks, subgoals(goal))):
+        lowering.constraint_depth += 1
         yield lowering.lower(goal, items, True)
+        lowering.constraint_depth -= 1
         return
     closure = owner.derived("constraint", lambda _: Closure("constrain", goal))
     lowering.test(_GRANT_CREDIT, NIL, NIL, items)

@@ -44,6 +44,7 @@ class Definition:
         self.home = home  # of the body that it was made in
         self.is_nested = False  # whether its own body may mention the variables of that one
         self.is_transparent = False  # whether it only stands for a goal that the user wrote
+        self.is_logical: bool | None = None  # whether tests may pass its calls, once that is known
         self.settings: dict[str, Any] = {}
         self.code: dict[object, Any] = {}
         self.borrowed: list[object] = []  # what that code holds only weakly

@@ -32,10 +32,12 @@ class Test:
 class Invocation:
     procedure: Procedure
     templates: list[Any]
+    goal: Any  # while compiling: the call of a relation or of facts that it comes from
 
     def __init__(self, procedure: Procedure, templates: list[Any]) -> None:
         self.procedure = procedure
         self.templates = templates
+        self.goal = None
 
 
 @native

@@ -39,6 +39,7 @@ class Dialect:
     keeps_nesting: bool  # it decides the order of answers under the named strategies
     is_balanced: bool
     join_calls: Any  # if set, makes one item of a clause's several calls
+    arrange: Any  # if set, may change the order of a clause's items
     procedure_class: Any
     constraining: Dialect  # for the goals under `constrain`
     plain: Dialect  # for the parts of a goal that are not to be treated specially
@@ -49,7 +50,7 @@ class Dialect:
         self.lowerers = lowerers
         self.keeps_nesting = keeps_nesting
         self.is_balanced = is_balanced
-        self.join_calls = None
+        self.join_calls = self.arrange = None
         self.procedure_class = Clauses
         self.plain = self.constraining = self
 
@@ -60,11 +61,13 @@ class Lowering:
 
     name: str
     dialect: Dialect
-    scope: dict[Any, Local]  # by serial
+    scope: dict[Any, Any]  # by serial: a `Local`, or the constant that an inlined call passes
     home: Any  # of the relation's body; None for any other goal
     definition: Any  # a weak reference to that relation's, or None
     origins: dict[int, Any]  # the goal of each clause, by the id of its list
     context: Any  # the enclosing bodies' variables, as a list of serials and values
+    inlined_depth: int
+    constraint_depth: int
     blocks: list[Block]  # inner ones first
     preamble: list[Any]
     borrowed: list[Any]  # what the code holds only weakly
@@ -75,6 +78,7 @@ class Lowering:
         self.scope = {}
         self.home = self.definition = None
         self.origins = {}
+        self.inlined_depth = self.constraint_depth = 0
         self.context = NIL
         self.blocks = []
         self.preamble = []
@@ -187,7 +191,7 @@ class Lowering:
         """A clause runs its tests at once, so those written after a call become a call too."""
         shaped: list[Any] = []
         late: list[Any] = []
-        for item in items:
+        for item in items if self.dialect.arrange is None else self.dialect.arrange(items):
             if type(item) is Test:
                 (late if shaped and type(shaped[-1]) is not Test else shaped).append(item)
                 continue
@@ -246,7 +250,7 @@ class Lowering:
                 named.append((seen[cell], cell))
             term = seen[cell]
         elif isinstance(term, Variable):
-            term = self.scope.get(term.serial) or self.outer(term)
+            term = self.scope[term.serial] if term.serial in self.scope else self.outer(term)
         if type(term) is Local:
             term.uses += 1
         return term

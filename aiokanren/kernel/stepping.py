@@ -23,6 +23,6 @@ def step(machine: Machine) -> bool:
     if not procedure.step(machine):
         machine.store.fuel -= 1
         return machine.scope is not None and end_in_scope(machine)
-    if len(machine.store.due):
+    if machine.store.due:
         call_due(machine)
     return True

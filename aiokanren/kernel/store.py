@@ -177,7 +177,7 @@ def forget_wakings(store: Store) -> None:
     """After a failure, nothing that it woke is to run."""
     if store.woken:
         store.woken.clear()
-    if len(store.due):
+    if store.due:
         store.due.clear()
 
 
@@ -188,7 +188,7 @@ def restore(store: Store, target: Change) -> None:
     if store.version is target:
         return
     to_redo: list[Change] = []
-    change = target
+    change: Change = target
     while store.version is not change:
         if store.version.depth == change.depth:
             undo_one(store)

@@ -22,6 +22,10 @@ class Rule:
         """Checks what can be checked and watches for the rest. False if it cannot hold."""
         raise NotImplementedError
 
+    def is_logical(self) -> bool:
+        """Whether it means the same whenever it is posted."""
+        return False
+
     def identity(self) -> Any:
         """Equal for rules that mean the same."""
         return self
@@ -38,6 +42,9 @@ class Sort(Rule):
     def meet(self, store: Store, other: Sort) -> Sort | None:
         """The values that both sets have, or None if there are none."""
         raise NotImplementedError
+
+    def is_logical(self) -> bool:
+        return True
 
     def has_only_atoms(self) -> bool:
         raise NotImplementedError

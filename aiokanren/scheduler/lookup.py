@@ -77,3 +77,4 @@ def next_visible(candidates: list[Fact], place: int, time: int) -> int:
 def lower_facts(lowering: Lowering, goal: Any, items: list[Any]) -> None:
     lowering.borrowed.append(goal.facts)
     lowering.invoke(LookUp(goal.facts), goal.terms, items)
+    items[-1].goal = goal

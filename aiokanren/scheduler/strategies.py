@@ -15,6 +15,7 @@ from aiokanren.goals.relation import Call, TabledCall
 from aiokanren.kernel.compiler import lower_call
 from aiokanren.kernel.lowering import Dialect
 from aiokanren.kernel.machine import Machine
+from aiokanren.kernel.optimizing import lower_or_inline, with_tests_hoisted
 from aiokanren.scheduler.budgets import Budgets
 from aiokanren.scheduler.calling import lower_compute, lower_project, lower_where
 from aiokanren.scheduler.committed import lower_committed
@@ -51,7 +52,8 @@ _LOWERERS: dict[type, Callable[..., Any]] = {
     Checked: lower_pconstraint,
     **CONSTRAINT_LOWERERS,
 }
-_FLAT = Dialect(_LOWERERS, keeps_nesting=False, is_balanced=False)
+_FLAT = Dialect({**_LOWERERS, Call: lower_or_inline}, keeps_nesting=False, is_balanced=False)
+_FLAT.arrange = with_tests_hoisted
 _NESTED = Dialect(_LOWERERS, keeps_nesting=True, is_balanced=False)
 _BALANCED = Dialect(_LOWERERS, keeps_nesting=True, is_balanced=True)
 

@@ -138,9 +138,14 @@ def is_concatenation(front, back, whole):
     return type(front) is type(back) is list and same(front + back, whole)
 
 
+def integer_in(term, integers):
+    """A bare `domain` would take a variable that is bound to a list as that list."""
+    return constrain(fd.domain(term, integers))
+
+
 def in_domain(random, universe):
     integers = random.sample(range(-2, 5), random.randint(1, 5))
-    return atomic(fd.domain, is_among, random.choice(VARIABLES), integers)
+    return atomic(integer_in, is_among, random.choice(VARIABLES), integers)
 
 
 COMPARISONS = [
@@ -217,7 +222,7 @@ class Theory:
     def bounds(self):
         """Goals that keep each variable in the universe, without branching."""
         is_numeric = all(type(value) is int for value in self.universe)
-        return [(fd.domain if is_numeric else one_of)(each, self.universe) for each in VARIABLES]
+        return [(integer_in if is_numeric else one_of)(each, self.universe) for each in VARIABLES]
 
     def choices(self):
         """Goals that branch on each variable's value."""
@@ -247,7 +252,7 @@ THEORIES = {
         [-2, 0, 1, 2, 3], [equality, membership, in_domain, comparison, comparison], (distinctness,)
     ),
     "mixed": Theory(
-        ["a", 1, 2, True, None],  # no list: `domain` takes one to mean each of its items
+        ["a", 1, 2, True, [1]],
         [equality, membership, typing, occurrence, recursion, in_domain, order_of_terms],
     ),
 }
