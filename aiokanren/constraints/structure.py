@@ -111,10 +111,11 @@ def _can_hold(store: Store, ref: Ref, needle: Term) -> bool:
     if sort is not None and sort.has_only_atoms():
         return False
     stand_in = new_variable(store)
-    version = store.version
+    version, horizon, store.horizon = store.version, store.horizon, store.clock
     absences = [watch.left for watch in plain_watches(ref) if watch.rule is ABSENCE]
     is_allowed = all(ABSENCE.post(store, absent, needle) for absent in absences)
     undo(store, version)
+    store.horizon = horizon
     return is_allowed and try_unify(store, ref, link(walk(needle), stand_in, LIST)) is not None
 
 

@@ -128,8 +128,9 @@ def bind(store: Store, ref: Ref, value: Term) -> None:
 
 @inline
 def set_watch(store: Store, ref: Ref, watch: Any) -> None:
-    """Always a change, even for a young variable, so that undoing it breaks their cycle."""
-    store.version = Change(ref, ref.watch, store.version, store.version.depth + 1, True)
+    """The first is a change even for a young variable, so that undoing it breaks their cycle."""
+    if ref.watch is None or ref.birth < store.horizon:
+        store.version = Change(ref, ref.watch, store.version, store.version.depth + 1, True)
     ref.watch = watch
 
 

@@ -12,7 +12,7 @@ from aiokanren.kernel.compiler import compile_goal
 from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.lowering import Dialect
 from aiokanren.kernel.machine import NO_ARGUMENTS, Frame, Machine, Procedure, new_branch
-from aiokanren.kernel.store import Change, Store, pin, restore
+from aiokanren.kernel.store import EMPTY, FIRST_BIRTH, Change, Store, pin, restore, undo_one
 from aiokanren.kernel.waiters import RUN_WAITERS, take_due
 from aiokanren.native import native
 from aiokanren.scheduler.completion import Sweeper
@@ -25,6 +25,7 @@ from aiokanren.scheduler.tree import Strategy
 from aiokanren.scheduler.waits import Waits
 
 FUEL: Final = 1000
+UNDONE_AT_ONCE: Final = 2000
 REPORT_INTERVAL: Final = 0.25
 IDLE_BEFORE_SWEEP: Final = 0.02
 
@@ -58,7 +59,9 @@ class Search:
         self.options = options
         self.moment = moment
         self.suppliers = {}
-        self.waits = self.tables = self.sweeper = self.race = self.grounder = None
+        self.waits = self.tables = self.sweeper = self.race = self.grounder = self.state_origin = (
+            None
+        )
         self.store = store
         self.machine = Machine(store, moment.time)
         recipe = STRATEGIES[options.strategy]
@@ -79,6 +82,8 @@ class Search:
         self.version = pin(self.store)
         self.horizon = self.store.horizon
         branch = new_branch(self.store, procedure, args, last)
+        if self.state_origin is None and not self.options.reorder:
+            branch.horizon = branch.forked_at = FIRST_BIRTH  # nothing else knows its variables
         if self.options.reorder:
             self.race = Race(self.strategy, last.next.args[0])
             self.race.begin(
@@ -206,10 +211,22 @@ class Search:
 
     def release(self, deadline: float) -> bool:
         """Frees the branches until the deadline, and tells whether all are gone."""
-        while not self.strategy.release() or (self.tables is not None and self.tables.release()):
+        while self.release_some():
             if perf_counter() >= deadline:
                 return False
         return True
+
+    def release_some(self) -> bool:
+        """Tells whether more is left."""
+        if not self.strategy.release() or (self.tables is not None and self.tables.release()):
+            return True
+        if self.state_origin is not None:
+            return False  # its states go on using the store
+        self.version = EMPTY
+        with self.store.lock:
+            for _ in range(min(self.store.version.depth, UNDONE_AT_ONCE)):
+                undo_one(self.store)
+            return self.store.version.depth > 0
 
     def abandon(self) -> None:
         """Ends what it can without awaiting."""

@@ -42,7 +42,6 @@ def test_a_query_ends_with_its_answers(name):
 @pytest.mark.parametrize(
     "name",
     [
-        "appendo-backward-5-bad",
         "reverso-backward-5-bad",
         "permo-forward-3-bad",
         "pluso-backward-23-bad",

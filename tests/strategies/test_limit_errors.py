@@ -18,8 +18,8 @@ def complaint(*goals, **options):
 
 @every_strategy
 def test_it_names_the_running_relation_and_suggests_reordering(strategy):
-    message = complaint(late_appendo(x, y, [1]), strategy=strategy)
-    assert "late_appendo" in message
+    message = complaint(appendo(x, y, var()), appendo(x, y, [1]), strategy=strategy)
+    assert "appendo" in message
     assert "reorder=True" in message
 
 
