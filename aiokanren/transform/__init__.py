@@ -1,0 +1,1 @@
+"""Programs made from programs: special cases of relations, and plain functions."""
