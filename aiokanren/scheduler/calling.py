@@ -18,11 +18,12 @@ from aiokanren.kernel.store import restore
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
+from aiokanren.scheduler.delivery import PARTS_PER_STEP
 from aiokanren.scheduler.feeds import Outcome, read
 from aiokanren.scheduler.waits import Job
-from aiokanren.terms.cells import NIL, walk
+from aiokanren.terms.cells import NIL, list_of, walk
 from aiokanren.terms.copying import resolved
-from aiokanren.terms.reify import plain
+from aiokanren.terms.reify import Reifier, refuse_variable
 
 
 @native
@@ -98,28 +99,48 @@ class Result(Outcome):
         return self.procedure.finish(machine, terms, self.value, self.home)
 
 
-def values_of(args: Row, start: int) -> list[Any]:
-    values = []
-    for place in range(start, len(args)):
-        term = walk(args[place])
-        values.append(term if type(term) is int or type(term) is str else plain(term))
-    return values
+@native
+class CallOnValues(CallFunction):
+    """Its position is 1 while it converts large arguments, whose reifier then comes last."""
+
+    outputs: int
+
+    def __init__(self, goal: Any, outputs: int) -> None:
+        CallFunction.__init__(self, goal)
+        self.outputs = outputs
+
+    def step(self, machine: Machine) -> bool:
+        if machine.position == 0:
+            values = [walk(term) for term in machine.args[self.outputs :]]
+            if are_plain(values):
+                return self.call_with(machine, values, None)
+            reifier = Reifier(refuse_variable)
+            reifier.start(list_of(values))
+            machine.args = row_of([*machine.args, reifier])
+        reifier = machine.args[-1]
+        machine.position = 0 if reifier.work(PARTS_PER_STEP) else 1
+        machine.store.fuel = 0
+        if machine.position:
+            return True
+        machine.args = row_of(list(machine.args[:-1]))
+        return self.call_with(machine, reifier.result, None)
+
+
+def are_plain(terms: list[Any]) -> bool:
+    for term in terms:
+        if type(term) is not int and type(term) is not str:
+            return False
+    return True
 
 
 @native
-class CallWhere(CallFunction):
-    def step(self, machine: Machine) -> bool:
-        return self.call_with(machine, values_of(machine.args, 0), None)
-
+class CallWhere(CallOnValues):
     def finish(self, machine: Machine, args: Row, result: Any, home: Any) -> bool:
         return bool(result) and proceed(machine)
 
 
 @native
-class CallCompute(CallFunction):
-    def step(self, machine: Machine) -> bool:
-        return self.call_with(machine, values_of(machine.args, 1), None)
-
+class CallCompute(CallOnValues):
     def finish(self, machine: Machine, args: Row, result: Any, home: Any) -> bool:
         store = machine.store
         if type(result) is not int and type(result) is not str:
@@ -146,12 +167,12 @@ class CallProject(CallFunction):
 
 def lower_where(lowering: Lowering, goal: Any, items: list[Any]) -> None:
     lowering.borrowed.append(goal)
-    lowering.invoke(WhenGround(CallWhere(goal), range(len(goal.terms))), goal.terms, items)
+    lowering.invoke(WhenGround(CallWhere(goal, 0), range(len(goal.terms))), goal.terms, items)
 
 
 def lower_compute(lowering: Lowering, goal: Any, items: list[Any]) -> None:
     lowering.borrowed.append(goal)
-    lowering.invoke(WhenGround(CallCompute(goal), range(1, len(goal.terms))), goal.terms, items)
+    lowering.invoke(WhenGround(CallCompute(goal, 1), range(1, len(goal.terms))), goal.terms, items)
 
 
 def lower_project(lowering: Lowering, goal: Any, items: list[Any]) -> None:
