@@ -1,0 +1,1 @@
+"""Conjunctive partial deduction: driving a goal, and making relations of the result."""

@@ -1,0 +1,156 @@
+"""Builds the driving tree, and with it one new procedure for each Call node."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from aiokanren.goals.core import Conj, Goal, fail
+from aiokanren.goals.rewriting import substitute, variables_in, written_variables
+from aiokanren.recursion import Recursive, evaluate
+from aiokanren.transform.deduction.conjunctions import Conjunction, Generalizer
+from aiokanren.transform.deduction.tree import DrivingTree
+from aiokanren.transform.deduction.unfolding import Unfolder
+from aiokanren.transform.normal_form import Clause, Invocation, Procedure
+
+_MOST_CONJUNCTS = 4
+_MOST_DEFINITIONS = 200
+
+Ancestors = tuple[Conjunction, ...]
+
+
+class Driven(NamedTuple):
+    node: DrivingTree
+    goals: Sequence[Goal]  # what stands for the driven goals in the residual program
+
+
+class Driver:
+    def __init__(self, root: Procedure) -> None:
+        self._root = root
+        self._unfolder = Unfolder()
+        self._defined: dict[object, tuple[DrivingTree, Procedure]] = {}
+
+    def run(self) -> tuple[DrivingTree, list[Procedure]]:
+        """The tree, and the residual procedures: first that of the root, with its parameters."""
+        variables = [self._unfolder.namer.like(each) for each in self._root.parameters]
+        start = Conjunction([Invocation(self._root, variables)], {v.serial for v in variables})
+        tree = evaluate(self._define(start, ())).node
+        for node in tree:
+            node._source = self._root
+        return tree, [procedure for _, procedure in self._defined.values()]
+
+    def _drive(self, conjunction: Conjunction, ancestors: Ancestors) -> Recursive[Driven]:
+        if conjunction.key in self._defined:
+            target, procedure = self._defined[conjunction.key]
+            node = DrivingTree("Rename", conjunction.calls, target=target)
+            return Driven(node, [Invocation(procedure, conjunction.parameters)])
+        lengths = self._lengths_of_parts(conjunction, ancestors)
+        if len(lengths) > 1:
+            split = Driven(DrivingTree("Split", conjunction.calls), goals := list[Goal]())
+            for part in conjunction.cut(lengths):
+                driven = yield self._drive(part, ancestors)
+                split.node.children.append(driven.node)
+                goals += driven.goals
+            return split
+        if generalized := self._generalized(conjunction, ancestors):
+            general, values = generalized
+            driven = yield self._drive(general, ancestors)
+            node = DrivingTree("Gen", conjunction.calls, [driven.node])
+            return Driven(node, [substitute(goal, values) for goal in driven.goals])
+        defined: Driven = yield self._define(conjunction, ancestors)
+        return defined
+
+    def _define(self, conjunction: Conjunction, ancestors: Ancestors) -> Recursive[Driven]:
+        own = conjunction.renamed(self._unfolder.namer)
+        name = "_".join(dict.fromkeys(each.name for each in own.calls))
+        procedure = Procedure(self._root.program, name, own.parameters, fail)
+        procedure.clauses = []
+        node = DrivingTree("Call", own.calls)
+        self._defined[conjunction.key] = node, procedure
+        branches = []
+        for goals in self._unfolder.clauses(own):
+            if goals is None:
+                branches.append(DrivingTree("Fail"))
+                continue
+            branch, goals = yield self._drive_clause(goals, own.visible, (*ancestors, own))
+            branches.append(branch)
+            mentioned = written_variables(Conj(tuple(goals)))
+            local = [each for serial, each in mentioned.items() if serial not in own.visible]
+            procedure.clauses.append(Clause(tuple(local), tuple(goals)))
+        is_choice = len(branches) > 1
+        node.children = [DrivingTree("Or", (), branches)] if is_choice else branches
+        node.children = node.children or [DrivingTree("Fail")]
+        return Driven(node, [Invocation(procedure, conjunction.parameters)])
+
+    def _drive_clause(
+        self, goals: list[Goal], parameters: set[Any], ancestors: Ancestors
+    ) -> Recursive[Driven]:
+        runs = self._runs(goals)
+        uses = Counter(serial for run in runs for serial in written_variables(Conj(tuple(run))))
+        visible = parameters | {serial for serial, times in uses.items() if times > 1}
+        nodes: list[DrivingTree] = []
+        residual: list[Goal] = []
+        for run in runs:
+            calls = [each for each in run if isinstance(each, Invocation)]
+            if calls:
+                driven = yield self._drive(Conjunction(calls, visible), ancestors)
+                nodes.append(driven.node)
+            residual += driven.goals if calls else run
+        if len(nodes) == 1:
+            node = nodes[0]
+        else:
+            node = DrivingTree("Split" if nodes else "Success", (), nodes)
+        node.conditions = [each for each in goals if not isinstance(each, Invocation)]
+        return Driven(node, residual)
+
+    def _runs(self, goals: list[Goal]) -> list[list[Goal]]:
+        """Neighbouring logical calls together, and every other goal alone."""
+        runs: list[list[Goal]] = []
+        for can_join, run in groupby(
+            goals, lambda each: isinstance(each, Invocation) and self._unfolder.is_logical(each)
+        ):
+            members = list(run)
+            runs += [members] if can_join else [[each] for each in members]
+        return runs
+
+    def _lengths_of_parts(self, conjunction: Conjunction, ancestors: Ancestors) -> list[int]:
+        if len(conjunction.calls) == 1 or self._must_finish():
+            return [1] * len(conjunction.calls)
+        for ancestor in reversed(ancestors):
+            if lengths := conjunction.lengths_around(ancestor):
+                return lengths
+        return self._lengths_of_pipelines(conjunction.calls)
+
+    def _lengths_of_pipelines(self, calls: Sequence[Invocation]) -> list[int]:
+        """A call gains from staying with those before it only if they build its arguments."""
+        lengths: list[int] = []
+        built: set[Any] = set()
+        for call in calls:
+            if built.isdisjoint(variables_in(call.terms)) or lengths[-1] == _MOST_CONJUNCTS:
+                lengths.append(0)
+                built = set()
+            lengths[-1] += 1
+            built |= self._unfolder.built_by(call)
+        return lengths
+
+    def _generalized(
+        self, conjunction: Conjunction, ancestors: Ancestors
+    ) -> tuple[Conjunction, dict[Any, Any]] | None:
+        """A strictly more general conjunction, if one is needed, and the way back from it."""
+        if self._must_finish() and len(conjunction.calls) == 1:
+            generalizer = Generalizer(self._unfolder.namer)
+            general = generalizer.most_general(conjunction.calls[0])
+            return None if general.key == conjunction.key else (general, generalizer.values)
+        for ancestor in reversed(ancestors):
+            is_alike = ancestor.procedures == conjunction.procedures
+            if is_alike and self._unfolder.whistle.blows(ancestor.calls, conjunction.calls):
+                generalizer = Generalizer(self._unfolder.namer)
+                general = generalizer.most_specific(ancestor, conjunction)
+                if general.shape != conjunction.shape:
+                    return general, generalizer.values
+        return None
+
+    def _must_finish(self) -> bool:
+        return self._unfolder.budget.is_spent or len(self._defined) >= _MOST_DEFINITIONS
