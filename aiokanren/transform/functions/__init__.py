@@ -1,0 +1,1 @@
+"""Functional conversion: from a relation and a direction to plain Python."""

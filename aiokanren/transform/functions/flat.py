@@ -1,0 +1,221 @@
+"""Superhomogeneous clauses: each term is a node, which has at most one constructor over nodes.
+
+Equations are solved here, once, so a clause is left with only its calls and its tests.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from inspect import iscoroutinefunction
+from typing import Any, NamedTuple, NoReturn
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.analysis import reachable
+from aiokanren.goals.constraints import Absent, Neq, OneOf, Present, Typed
+from aiokanren.goals.core import Atomic, Eq, Goal
+from aiokanren.goals.host import Compute, Where
+from aiokanren.goals.relation import Call
+from aiokanren.goals.rewriting import substitute
+from aiokanren.goals.variables import placeholder
+from aiokanren.graphs import strong_components
+from aiokanren.terms.cells import LIST, Cell, items_of, same_atom, value_of
+from aiokanren.terms.copying import are_identical
+from aiokanren.terms.records import DictLayout
+from aiokanren.terms.values import Term, Variable
+from aiokanren.transform.normal_form import Clause, Invocation, Procedure, outer_variables
+from aiokanren.transform.runtime import dict_shape
+
+_MOST_COPIES = 16  # of one clause, when the disjunctions in it are multiplied out
+_MOST_UNFOLDINGS = 64
+_TESTS = (Neq, Absent, Present, Typed, OneOf, Where, Compute)
+
+
+class Node:
+    """Variables that are equal, and the term that they equal if there is one."""
+
+    def __init__(self, term: Term = None, name: str = "") -> None:
+        self.term = term
+        self.names = [name] if name else []
+        self.fields: list[Node] = []  # if the term is not constant
+        self.merged: Node | None = None
+
+    @property
+    def is_constant(self) -> bool:
+        return self.term is not None and (type(self.term) is not Cell or self.term.ground)
+
+    def root(self) -> Node:
+        node = self
+        while node.merged is not None:
+            node = node.merged
+        return node
+
+
+class Leaf(NamedTuple):
+    goal: Atomic
+    arguments: list[Node]
+
+
+class FlatClause(NamedTuple):
+    parameters: list[Node]
+    leaves: list[Leaf]
+
+
+def fields_of(cell: Cell) -> list[Term]:
+    """In the order that the runtime holds them in."""
+    if cell.kind == LIST:
+        return [cell.head, cell.tail]
+    layout, fields = value_of(cell.head), items_of(cell.tail)
+    if type(layout) is DictLayout:
+        return [fields[layout.places[place]] for place in dict_shape(*layout.keys).order]
+    return fields
+
+
+def same_constructor(left: Term, right: Term) -> bool:
+    if type(left) is not Cell or type(right) is not Cell:
+        return type(left) is type(right) and same_atom(left, right)
+    return left.kind == right.kind and (left.kind == LIST or same_atom(left.head, right.head))
+
+
+def below(nodes: Iterable[Node]) -> list[Node]:
+    """The nodes and all their parts, from left to right."""
+    found: dict[Node, None] = {}
+    pending = list(nodes)[::-1]
+    while pending:
+        node = pending.pop()
+        if node not in found:
+            found[node] = None
+            pending += reversed(node.fields)
+    return list(found)
+
+
+def flat_clauses(procedure: Procedure) -> list[FlatClause]:
+    """Those whose equations have a solution."""
+    bodies = [goals for clause in procedure.clauses for goals in _unfolded(clause, procedure)]
+    solved = [_Solver().clause(procedure, goals) for goals in bodies]
+    return [clause for clause in solved if clause is not None]
+
+
+def _unfolded(clause: Clause, owner: Procedure) -> Iterator[list[Goal]]:
+    """Opens nested disjunctions and one-clause relations: they may bind only part of a term."""
+    copies, unfoldings = 1, 0
+    pending = [(list(clause.goals), 0)]
+    while pending:
+        goals, start = pending.pop()
+        for place, goal in enumerate(goals[start:], start):
+            if not isinstance(goal, Invocation) or goal.procedure is owner:
+                continue
+            inner = goal.procedure.clauses
+            is_small = goal.procedure.definition is None or len(inner) == 1
+            if is_small and copies + len(inner) <= _MOST_COPIES and unfoldings < _MOST_UNFOLDINGS:
+                copies, unfoldings = copies + len(inner) - 1, unfoldings + 1
+                for each in reversed(inner):
+                    opened = [*goals[:place], *_instance(each, goal), *goals[place + 1 :]]
+                    pending.append((opened, place))
+                break
+        else:
+            yield goals
+
+
+def _instance(clause: Clause, call: Invocation) -> list[Goal]:
+    """Parameters are equated with arguments, not replaced, so that generators find both names."""
+    parameters = call.procedure.parameters
+    renamed = {each.serial: placeholder(each.name) for each in (*parameters, *clause.variables)}
+    passing = Eq("eq", ())
+    passing.terms = (*call.terms, *[renamed[each.serial] for each in parameters])
+    return [passing, *[substitute(goal, renamed) for goal in clause.goals]]
+
+
+class _Solver:
+    def __init__(self) -> None:
+        self.nodes: dict[Any, Node] = {}  # by a variable's serial, or by a cell
+
+    def clause(self, procedure: Procedure, goals: Sequence[Goal]) -> FlatClause | None:
+        parameters = [self.node(each) for each in procedure.parameters]
+        leaves = []
+        for goal in goals:
+            atomic = _convertible(goal, procedure)
+            nodes = [self.node(term) for term in atomic.terms]
+            half = len(nodes) // 2
+            if type(goal) is not Eq:
+                leaves.append(Leaf(atomic, nodes))
+            elif not self.merge(list(zip(nodes[:half], nodes[half:], strict=True))):
+                return None
+        for node in self.nodes.values():
+            node.fields = _roots(node.fields)
+        if self.has_cycle():
+            return None
+        return FlatClause(_roots(parameters), [Leaf(goal, _roots(each)) for goal, each in leaves])
+
+    def node(self, term: Term) -> Node:
+        unfinished: list[Node] = []
+        whole = self.open(term, unfinished)
+        for node in unfinished:
+            node.fields = [self.open(field, unfinished) for field in fields_of(node.term)]
+        return whole
+
+    def open(self, term: Term, unfinished: list[Node]) -> Node:
+        if isinstance(term, Variable):
+            return self.nodes.setdefault(term.serial, Node(name=term.name))
+        if type(term) is not Cell or term.ground:
+            return Node(term)
+        if term not in self.nodes:
+            self.nodes[term] = Node(term)
+            unfinished.append(self.nodes[term])
+        return self.nodes[term]
+
+    def merge(self, pairs: list[tuple[Node, Node]]) -> bool:
+        while pairs:
+            kept, other = _roots(pairs.pop())
+            if kept is other:
+                continue
+            if kept.is_constant and other.is_constant:
+                if not are_identical(kept.term, other.term):
+                    return False
+            elif kept.term is not None and other.term is not None:
+                if not same_constructor(kept.term, other.term):
+                    return False
+                pairs += zip(_parts(kept), _parts(other), strict=True)
+            if kept.term is None or other.is_constant:
+                kept.term, kept.fields = other.term, other.fields
+            other.merged, other.fields = kept, []
+            kept.names += other.names
+        return True
+
+    def has_cycle(self) -> bool:
+        """The occurs check."""
+        components = strong_components(self.nodes.values(), lambda node: node.fields)
+        return any(len(each) > 1 or each[0] in each[0].fields for each in components if each)
+
+
+def _roots(nodes: Iterable[Node]) -> list[Node]:
+    return [node.root() for node in nodes]
+
+
+def _parts(node: Node) -> list[Node]:
+    return [Node(field) for field in fields_of(node.term)] if node.is_constant else node.fields
+
+
+def _convertible(goal: Goal, procedure: Procedure) -> Atomic:
+    if isinstance(goal, (Eq, Invocation, *_TESTS)):
+        if not iscoroutinefunction(getattr(goal, "function", None)):
+            return goal
+    elif type(goal) is Call:
+        refuse_definition(goal)
+    raise UsageError(
+        f"The goal {goal!r} in {procedure.name} cannot be converted. A function can be made of "
+        "eq, calls of untabled relations, neq, absento, presento, one_of, type constraints, and "
+        "where and compute that do not await. Run this relation with run or answers."
+    )
+
+
+def refuse_definition(call: Call) -> NoReturn:
+    """Says why the normal form has no procedure for a call."""
+    body = call.definition.body()
+    if outer := outer_variables(body):
+        names = ", ".join(map(repr, outer.values()))
+        raise UsageError(f"{call!r} uses the outer variable {names}. Make that a parameter.")
+    culprits = (each for each in reachable(body.goal) or () if each._needs_context)
+    raise UsageError(
+        f"The goal {next(culprits, call)!r} in {call.name} cannot be converted, as it may use the "
+        "variables of the body around it. Run this relation with run or answers."
+    )

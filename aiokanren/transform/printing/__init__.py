@@ -1,0 +1,1 @@
+"""Relations and converted functions as Python source."""
