@@ -29,7 +29,7 @@ from aiokanren.constraints import fd
 from aiokanren.relations import appendo, mapo, membero, reverso
 from aiokanren.relations.binary import multo, number, to_int
 from aiokanren.stable import Program
-from aiokanren.transform import driving_tree, specialize
+from aiokanren.transform import driving_tree, specialize, to_python
 from benchmarks import deduction_subjects as subjects
 from benchmarks.deduction_subjects import peano
 
@@ -80,9 +80,9 @@ def test_driving_ends_on_smallesto_with_fresh_arguments():
     assert run_sync(None, x, special([peano(2), peano(1), peano(3)], x, y)) == [peano(1)]
 
 
-def test_sorting_needs_few_definitions_and_still_sorts():
-    assert definitions(subjects.sorto) <= 12
+def test_sorting_stays_short_and_still_sorts():
     special = specialize(subjects.sorto)
+    assert len(to_python(special).splitlines()) <= 300
     ordered = [*map(peano, range(3))]
     for items in permutations(ordered):
         assert run_sync(None, x, special(list(items), x)) == [ordered]
@@ -229,7 +229,7 @@ def test_functions_and_inner_relations_that_capture_a_parameter():
 
     @relation
     def tagged(tag, items, result):
-        return mapo(items, result, =relation(lambda item, pair: eq(pair, (tag, item))))
+        return mapo(relation(lambda item, pair: eq(pair, (tag, item))), items, result)
 
     assert run_sync(None, x, specialize(doubled)(4, x)) == [8]
     special = specialize(lambda items, result: tagged("t", items, result))
