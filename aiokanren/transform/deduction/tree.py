@@ -44,7 +44,7 @@ class DrivingTree:
 
     def to_dot(self, most_nodes: int = _MOST_NODES) -> str:
         """Graphviz source. A larger tree is cut, with a mark wherever nodes are missing."""
-        from aiokanren.dot import tree_to_dot  # it imports subprocess, which is slow
+        from aiokanren.dot import tree_to_dot
 
         return tree_to_dot(self, DrivingTree._box, most_nodes)
 
