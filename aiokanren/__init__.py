@@ -29,7 +29,8 @@ from aiokanren.goals.host import compute, goal, pconstraint, project, source, wh
 from aiokanren.goals.relation import Relation, relation
 from aiokanren.goals.variables import Free, Var, fresh, var, variables
 from aiokanren.goals.wrappers import constrain, noto
-from aiokanren.query import answers, run, run_sync
+from aiokanren.proofs.proof import Proof
+from aiokanren.query import answers, explain, run, run_sync
 from aiokanren.scheduler.options import Stats
 from aiokanren.scheduler.states import State
 from aiokanren.terms.records import register_term
@@ -45,6 +46,7 @@ __all__ = [
     "InstantiationError",
     "KanrenError",
     "NotGroundError",
+    "Proof",
     "Relation",
     "SearchLimitError",
     "State",
@@ -63,6 +65,7 @@ __all__ = [
     "constrain",
     "disj",
     "eq",
+    "explain",
     "fail",
     "fresh",
     "goal",

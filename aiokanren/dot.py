@@ -1,7 +1,5 @@
 """Trees as Graphviz drawings."""
 
-import shutil
-import subprocess
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple, TypeVar
@@ -66,6 +64,9 @@ def _escaped(line: str) -> str:
 
 def mime_bundle(dot: str, text: str) -> dict[str, str]:
     """What Jupyter shows: the drawing if Graphviz is installed and can make it, else the text."""
+    import shutil  # slow to import, and needed only here
+    import subprocess
+
     bundle = {"text/plain": text}
     program = shutil.which("dot")
     if program is None:

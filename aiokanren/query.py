@@ -1,26 +1,23 @@
-"""The three ways to ask a query."""
+"""The ways to ask a query."""
 
 from __future__ import annotations
 
 import sys
+from itertools import islice
 from types import TracebackType
 from typing import Any, Generic, Literal, Self, TypeVar, Unpack, overload
 
-from aiokanren.constraints.solver import concluding
 from aiokanren.errors import UsageError
 from aiokanren.goals.core import Conj, Goal, as_goals
-from aiokanren.goals.moments import TIMELINE
 from aiokanren.goals.variables import Var
-from aiokanren.kernel.handles import Namespace
-from aiokanren.kernel.machine import last_frame
-from aiokanren.kernel.store import Store
-from aiokanren.scheduler.delivery import DELIVER
+from aiokanren.proofs.explaining import begin_explaining
+from aiokanren.proofs.proof import Proof
 from aiokanren.scheduler.driver import drive, drive_to_the_end, drive_without_loop, finish
 from aiokanren.scheduler.options import SearchOptions, is_count, read_options
 from aiokanren.scheduler.search import Search
 from aiokanren.scheduler.solving import solve
 from aiokanren.scheduler.spawning import running_library
-from aiokanren.terms.cells import NIL
+from aiokanren.scheduler.starting import begin_query, new_search
 from aiokanren.terms.values import Term
 
 _Value = TypeVar("_Value")
@@ -28,18 +25,26 @@ _Value = TypeVar("_Value")
 Goal._solve = solve
 
 
-def _new_search(n: object, query: Term, goals: tuple[Goal, ...], options: dict[str, Any]) -> Search:
+def _prepare(n: object, goals: tuple[Goal, ...], options: dict[str, Any]) -> tuple[Search, Goal]:
     if n is not None and not is_count(n):
         raise UsageError(
             f"The first argument is how many answers to give, not {n!r}. "
             "Write run(1, x, goal) for one, and run(None, x, goal) for all."
         )
     goals = as_goals(goals, "a query")
-    search = Search(read_options(options), Store(), TIMELINE.now())
-    namespace = Namespace(search.store, NIL)
-    last = concluding(last_frame(DELIVER, [namespace.term(query)]), -1)
-    search.begin(goals[0] if len(goals) == 1 else Conj(goals), namespace, last)
+    search = new_search(read_options(options))
     search.wanted = min(n, sys.maxsize) if isinstance(n, int) else sys.maxsize
+    return search, goals[0] if len(goals) == 1 else Conj(goals)
+
+
+def _begin(n: object, query: Term, goals: tuple[Goal, ...], options: dict[str, Any]) -> Search:
+    search, goal = _prepare(n, goals, options)
+    if search.options.executor is None:
+        begin_query(search, query, goal)
+    else:
+        from aiokanren.remote.spreading import begin_remotely  # slow to import
+
+        begin_remotely(search, query, goal)
     return search
 
 
@@ -64,9 +69,9 @@ async def run(n: int | None, query: Term, *goals: Goal, **options: Any) -> list[
     >>> anyio.run(run, None, x, eq([x, 2], [1, 2]))
     [1]
     """
-    search = _new_search(n, query, goals, options)
+    search = _begin(n, query, goals, options)
     await drive_to_the_end(search)
-    return list(search.found)
+    return list(islice(search.found, search.wanted))
 
 
 @overload
@@ -91,9 +96,9 @@ def run_sync(n: int | None, query: Term, *goals: Goal, **options: Any) -> list[A
     """
     if running_library() is not None:
         raise UsageError("run_sync would block the running event loop. Write `await run(...)`.")
-    search = _new_search(n, query, goals, options)
+    search = _begin(n, query, goals, options)
     drive_without_loop(search)
-    return list(search.found)
+    return list(islice(search.found, search.wanted))
 
 
 class Answers(Generic[_Value]):
@@ -172,4 +177,25 @@ def answers(query: Term, *goals: Goal, **options: Any) -> Answers[Any]:
     1
     2
     """
-    return Answers(_new_search(1, query, goals, options))
+    search = _begin(None, query, goals, options)
+    search.wanted = 1
+    return Answers(search)
+
+
+async def explain(
+    n: int | None, query: Term, *goals: Goal, ground: bool = False, **options: Unpack[SearchOptions]
+) -> list[tuple[Any, Proof]]:
+    """Like `run`, but gives each answer with its `Proof`.
+
+    >>> import anyio
+    >>> from aiokanren import Facts, var
+    >>> x, admin = var(), Facts([("ada",)], name="admin")
+    >>> anyio.run(explain, None, x, admin(x))
+    [('ada', admin('ada'))]
+    """
+    search, goal = _prepare(n, goals, {**options, "ground": ground})
+    if search.options.reorder or search.options.executor is not None:
+        raise UsageError("A proof follows one plain search. Leave out reorder= and executor=.")
+    begin_explaining(search, query, goal)
+    await drive_to_the_end(search)
+    return list(search.found)

@@ -1,5 +1,7 @@
 """The constraints that an answer still depends on, as goals."""
 
+from __future__ import annotations
+
 import re
 from sys import maxsize
 from typing import Any, NamedTuple
@@ -13,7 +15,8 @@ from aiokanren.goals.core import Atomic, Goal
 from aiokanren.kernel.store import Store, forget_wakings, restore, set_watch, undo
 from aiokanren.kernel.unify import try_unify, unbound_in
 from aiokanren.kernel.watches import Rule, Watch, could_unify, set_sort, sort_of
-from aiokanren.terms.cells import NIL, Atom, Ref, list_of, walk
+from aiokanren.native import native
+from aiokanren.terms.cells import NIL, Atom, Cell, Ref, list_of, walk
 from aiokanren.terms.copying import Copier, key_of, resolved
 from aiokanren.terms.reify import Reifier, plain
 from aiokanren.terms.snapshot import snapshot
@@ -38,21 +41,28 @@ def residues(store: Store, reifier: Reifier) -> list[Residue]:
     version, horizon = store.version, store.horizon
     store.horizon = maxsize
     try:
-        return _Simplifier(store, reifier).residues()
+        return Simplifier(store, reifier).residues()
     finally:
         undo(store, version)
         forget_wakings(store)
         store.horizon = horizon
 
 
-class _Simplifier:
+@native
+class Simplifier:
     """Takes the constraints off, and puts back each one that those before it do not entail."""
+
+    store: Store
+    reifier: Reifier
+    places: dict[Ref, int]  # of the variables, in the answer
+    waiters: list[Constraint]
+    waiters_by_subject: dict[Term, list[Constraint]]
 
     def __init__(self, store: Store, reifier: Reifier) -> None:
         self.store = store
         self.reifier = reifier
         restricting, self.waiters = restricting_part(store, list(reifier.unbound))
-        self.waiters_by_subject: dict[Term, list[Constraint]] = {}
+        self.waiters_by_subject = {}
         for waiter in self.waiters:
             for term in waiter.args[:1]:
                 self.waiters_by_subject.setdefault(walk(term), []).append(waiter)
@@ -101,17 +111,22 @@ class _Simplifier:
             if watch.rule is ABSENCE and not _is_atomic(watch.right):
                 if self.is_visible(watch.left):
                     absences.append((walk(watch.left), watch.right))
-            elif (pairs := self.bindings(watch.left, watch.right)) and all(
-                self.is_visible(side) for pair in pairs for side in pair
-            ):
-                differences.append(pairs)
+            else:
+                pairs = self.bindings(watch.left, watch.right)
+                if pairs and all([self.is_visible(side) for pair in pairs for side in pair]):
+                    differences.append(pairs)
         return absences, differences
 
     def is_visible(self, term: Term) -> bool:
         """Any other variable can take a value that occurs nowhere else, and so satisfy these."""
-        return all(ref in self.places for ref in unbound_in(self.store, term, maxsize))
+        term = walk(term)
+        if type(term) is not Cell:
+            return type(term) is not Ref or term in self.places
+        return all([ref in self.places for ref in unbound_in(self.store, term, maxsize)])
 
     def bindings(self, left: Term, right: Term) -> list[tuple[Ref, Term]]:
+        if type(left) is Ref and left.value is None and type(right) is str:
+            return [(left, right)]
         version, change = self.store.version, try_unify(self.store, left, right)
         if change is None:
             return []
@@ -136,7 +151,7 @@ class _Simplifier:
                 ABSENCE.post(self.store, needle, ref)
             value = self.reifier.value
             found = [Residue([absento(value(n), value(ref))], ABSENCE, n, ref) for n in needles]
-            goals += sorted(found, key=_text)
+            goals += sorted(found, key=_text) if len(found) > 1 else found
         return goals
 
     def contains(self, term: Term, part: Term) -> bool:
@@ -146,17 +161,25 @@ class _Simplifier:
         return not may_be_absent
 
     def needed_differences(self, differences: list[list[tuple[Ref, Term]]]) -> list[Residue]:
-        candidates = [(self.difference(pairs), pairs) for pairs in differences]
-        candidates.sort(key=lambda each: (len(each[1]), self.first_place(each[1]), _text(each[0])))
+        """Those on fewer variables come first, as they may entail the others."""
+        ranked = [(self.rank(pairs), number) for number, pairs in enumerate(differences)]
         goals = []
-        for residue, _ in candidates:
-            if could_unify(self.store, residue.left, residue.right):
-                DISEQUALITY.post(self.store, residue.left, residue.right)
-                goals.append(residue)
+        for _, number in sorted(ranked):
+            left, right = self.sides(differences[number])
+            if could_unify(self.store, left, right):
+                DISEQUALITY.post(self.store, left, right)
+                goals.append(self.difference(differences[number]))
         return goals
 
-    def first_place(self, pairs: list[tuple[Ref, Term]]) -> int:
-        return min(self.places[self.oriented(pair)[0]] for pair in pairs)
+    def rank(self, pairs: list[tuple[Ref, Term]]) -> Any:
+        place = min([self.places[self.oriented(pair)[0]] for pair in pairs])
+        is_simple = len(pairs) == 1 and type(pairs[0][1]) is str
+        return len(pairs), place, repr(pairs[0][1]) if is_simple else _text(self.difference(pairs))
+
+    def sides(self, pairs: list[tuple[Ref, Term]]) -> Any:
+        if len(pairs) == 1:
+            return pairs[0]
+        return list_of([pair[0] for pair in pairs]), list_of([pair[1] for pair in pairs])
 
     def oriented(self, pair: tuple[Ref, Term]) -> tuple[Ref, Term]:
         ref, value = pair
@@ -164,11 +187,12 @@ class _Simplifier:
         return (value, ref) if is_backwards else pair
 
     def difference(self, pairs: list[tuple[Ref, Term]]) -> Residue:
-        ordered = sorted(map(self.oriented, pairs), key=lambda pair: self.places[pair[0]])
-        sides = [list(side) for side in zip(*ordered, strict=True)]
-        left, right = (tuple(map(self.reifier.value, side)) for side in sides)
-        goal = neq(left[0], right[0]) if len(pairs) == 1 else neq(left, right)
-        return Residue([goal], DISEQUALITY, list_of(sides[0]), list_of(sides[1]))
+        oriented = [self.oriented(pair) for pair in pairs]
+        order = sorted([(self.places[pair[0]], number) for number, pair in enumerate(oriented)])
+        left, right = self.sides([oriented[number] for _, number in order])
+        values = [self.reifier.value(left), self.reifier.value(right)]
+        goal = neq(*values) if len(pairs) == 1 else neq(tuple(values[0]), tuple(values[1]))
+        return Residue([goal], DISEQUALITY, left, right)
 
 
 def _kept_alive(goal: Goal) -> Goal:

@@ -193,6 +193,9 @@ class Mismatch(Kind):
         self.others = others
         self.pattern = pattern
 
+    def __reduce__(self) -> Any:
+        return Mismatch, (self.own, self.others, self.pattern)
+
     def instance(self, terms: Any, own_values: list[Term]) -> Term:
         variables, values = self.own + self.others, [*own_values, *map(walk, terms[1:])]
         meanings = {each.serial: value for each, value in zip(variables, values, strict=True)}

@@ -118,8 +118,10 @@ class Free(Var[Any]):
     __match_args__ = ("index",)
 
     def __init__(self, index: int) -> None:
-        super().__init__(f"_{index}")
         self.index = index
+        self.name = f"_{index}"
+        self.serial = next(_serials)
+        self._is_placeholder = False
 
     def __eq__(self, other: object) -> bool:
         return self.index == other.index if isinstance(other, Free) else NotImplemented

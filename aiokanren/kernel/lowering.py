@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, Final, NamedTuple
 
-from aiokanren.goals.core import Conj, Disj, Eq, Fresh
+from aiokanren.goals.core import Conj, Disj, Eq, Fresh, Goal
 from aiokanren.kernel.blocks import Block, Control, Group, Local, assemble
 from aiokanren.kernel.clauses import Clauses, Invocation, Test
 from aiokanren.kernel.index import MOST_CLAUSES
@@ -34,7 +34,7 @@ class Dialect:
 
     # For each other kind of goal, `lower(lowering, goal, items)` adds its items to the list.
     # If the goal has goals inside, that function is a `Recursive` generator. A goal of a kind
-    # that is not here has a method `_lower(lowering, items)`.
+    # that is not here goes to the entry for `Goal`, or has a method `_lower(lowering, items)`.
     lowerers: Mapping[type, Callable[..., Any]]
     keeps_nesting: bool  # it decides the order of answers under the named strategies
     is_balanced: bool
@@ -127,7 +127,7 @@ class Lowering:
         if type(goal) is Eq:
             self.test(None, goal.terms[0], goal.terms[1], items)
             return None
-        lower = self.dialect.lowerers.get(type(goal))
+        lower = self.dialect.lowerers.get(type(goal)) or self.dialect.lowerers.get(Goal)
         return goal._lower(self, items) if lower is None else lower(self, goal, items)
 
     def lower_conj(self, goals: Any, items: list[Any], is_last: bool) -> Recursive[None]:

@@ -61,6 +61,7 @@ class Store:
     undecided: Ref  # its watch lists the constraints that the solver could not decide
     literals: Ref  # its watch lists the calls of rules that the branch has taken to hold
     programs: Ref  # and this one's, the programs that those belong to
+    trace: Ref  # its watch tells how the branch came here, for a proof or for a worker
     ground_program: Any
     variables: list[Variable]  # the same, by birth
     kept: list[Any]  # what the terms and code in use hold only weakly
@@ -83,6 +84,7 @@ class Store:
         self.undecided = Ref(None, None, FIRST_BIRTH, False)
         self.literals = Ref(None, None, FIRST_BIRTH, False)
         self.programs = Ref(None, None, FIRST_BIRTH, False)
+        self.trace = Ref(None, None, FIRST_BIRTH, False)
         self.ground_program = None
         self.kept_once = {}
         self.variables = []

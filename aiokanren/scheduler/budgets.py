@@ -32,6 +32,9 @@ PATIENCE: Final = 200  # the turns for which a diving fork, counting in its phas
 
 @native
 class Budgets(Strategy):
+    def notice_fork(self) -> None:
+        """May change or drop the machine's alternative."""
+
     def turn_length(self) -> int:
         return min(FIRST_ROUND + self.machine.steps // 4, LONGEST_ROUND)
 
@@ -46,6 +49,8 @@ class Budgets(Strategy):
             if not step(machine):
                 self.drop_branch()
                 continue
+            if machine.alternative is not None:
+                self.notice_fork()
             if machine.alternative is not None:
                 fork = take_alternative(self)
                 if machine.is_diving:

@@ -36,18 +36,18 @@ class Deliver(Procedure):
             machine.position = 1
             machine.store.fuel = 0
             return True
-        machine.search.accept(finish_answer(machine, reifier))
+        machine.search.accept(finish_answer(machine, machine.args[0], reifier))
         return False
 
 
-def finish_answer(machine: Machine, reifier: Reifier) -> Any:
+def finish_answer(machine: Machine, query: Any, reifier: Reifier) -> Any:
     value = reifier.result
     machine.store.fuel -= 20 + 10 * len(reifier.built)
     if not reifier.unbound and not machine.store.undecided.watch:
         return value
     if reifier.unbound and machine.search.options.ground:
         raise NotGroundError(
-            f"The answer {show([machine.args[0]])} holds a variable. "
+            f"The answer {show([query])} holds a variable. "
             "Add a goal that binds it, or leave out ground=True."
         )
     machine.store.fuel = 0

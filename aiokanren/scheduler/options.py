@@ -35,6 +35,7 @@ class SearchOptions(TypedDict, total=False):
     max_steps: int | None
     timeout: float | None
     progress: Callable[[Stats], object] | None
+    executor: Any
 
 
 class Options(NamedTuple):
@@ -45,6 +46,7 @@ class Options(NamedTuple):
     timeout: float | None = None
     ground: bool = False
     progress: Callable[[Stats], object] | None = None
+    executor: Any = None
 
 
 DEFAULTS = Options()
@@ -72,6 +74,17 @@ _CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "max_steps": (lambda value: value is None or is_count(value), "None or a count"),
     "timeout": (lambda value: value is None or _is_duration(value), "None or a number of seconds"),
     "ground": (lambda value: type(value) is bool, "True or False"),
+    "executor": (
+        lambda value: (
+            value is None
+            or (
+                hasattr(value, "submit")
+                and hasattr(value, "shutdown")
+                and not hasattr(value, "get_executor")
+            )
+        ),
+        "None or a concurrent.futures.Executor, such as client.get_executor() for Dask",
+    ),
     "progress": (
         lambda value: value is None or _is_plain_function(value),
         "None or a plain function that takes Stats",
@@ -88,4 +101,8 @@ def read_options(given: dict[str, Any]) -> Options:
             raise UsageError(f"{name} must be {expected}, not {value!r}.")
     if given.get("reorder") and given.get("strategy") == "depth":
         raise UsageError('reorder=True needs a complete strategy. Leave out strategy="depth".')
+    if given.get("executor") and (given.get("reorder") or given.get("strategy", "auto") != "auto"):
+        raise UsageError(
+            "Workers have their own order. With executor=, leave out reorder= and strategy=."
+        )
     return Options(**given) if given else DEFAULTS

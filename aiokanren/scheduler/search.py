@@ -11,10 +11,10 @@ from aiokanren.errors import KanrenError, SearchLimitError
 from aiokanren.kernel.compiler import compile_goal
 from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.lowering import Dialect
-from aiokanren.kernel.machine import NO_ARGUMENTS, Frame, Machine, Procedure, new_branch
+from aiokanren.kernel.machine import NO_ARGUMENTS, Branch, Frame, Machine, Procedure, new_branch
 from aiokanren.kernel.store import EMPTY, FIRST_BIRTH, Change, Store, pin, restore, undo_one
 from aiokanren.kernel.waiters import RUN_WAITERS, take_due
-from aiokanren.native import native
+from aiokanren.native import Row, native
 from aiokanren.scheduler.completion import Sweeper
 from aiokanren.scheduler.diagnosis import diagnose
 from aiokanren.scheduler.options import Stats
@@ -47,6 +47,7 @@ class Search:
     sweeper: Any
     state_origin: Any  # set if its answers are states
     grounder: Any  # None until a rule is called
+    with_proof: Any  # if set, adds its proof to a table's answer
     race: Any  # None unless it reorders
 
     found: Any  # a deque of the answers that have not been taken
@@ -59,9 +60,8 @@ class Search:
         self.options = options
         self.moment = moment
         self.suppliers = {}
-        self.waits = self.tables = self.sweeper = self.race = self.grounder = self.state_origin = (
-            None
-        )
+        self.waits = self.tables = self.sweeper = self.race = self.grounder = None
+        self.state_origin = self.with_proof = None
         self.store = store
         self.machine = Machine(store, moment.time)
         recipe = STRATEGIES[options.strategy]
@@ -79,17 +79,20 @@ class Search:
         if self.store.due:
             last = Frame(procedure, args, last, last)
             procedure, args = RUN_WAITERS, take_due(self.store, [])
+        branch = self.begin_with(procedure, args, last)
+        if self.options.reorder:
+            rollback = compile_goal(goal, (), "the query", ROLLBACK, namespace)
+            self.race = Race(self.strategy, last.next.args[0])
+            self.race.begin(self.store, branch, rollback)
+        elif self.state_origin is None:
+            branch.horizon = branch.forked_at = FIRST_BIRTH  # nothing else knows its variables
+
+    def begin_with(self, procedure: Procedure, args: Row, last: Frame) -> Branch:
         self.version = pin(self.store)
         self.horizon = self.store.horizon
         branch = new_branch(self.store, procedure, args, last)
-        if self.state_origin is None and not self.options.reorder:
-            branch.horizon = branch.forked_at = FIRST_BIRTH  # nothing else knows its variables
-        if self.options.reorder:
-            self.race = Race(self.strategy, last.next.args[0])
-            self.race.begin(
-                self.store, branch, compile_goal(goal, (), "the query", ROLLBACK, namespace)
-            )
         self.strategy.add(branch)
+        return branch
 
     def accept(self, answer: Any) -> None:
         self.found.append(answer)

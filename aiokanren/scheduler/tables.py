@@ -107,6 +107,7 @@ class Tables:
         restore(store, table.base)
         set_watch(store, store.agenda, None)
         set_watch(store, store.literals, None)
+        set_watch(store, store.trace, None)
         set_watch(store, store.overlay, table.captured)
         last: Frame = concluding(last_frame(record, [terms, table.feed]), -1)
         branch: Branch = new_branch(store, body, terms, last)
@@ -208,7 +209,8 @@ class Record(Procedure):
         known = len(table.seen)
         table.seen.add(key)
         if len(table.seen) > known:
-            table.feed.rows.append(row)
+            with_proof = machine.search.with_proof
+            table.feed.rows.append(row if with_proof is None else with_proof(machine, row))
             table.wake_readers(tables.strategy)
         return False
 

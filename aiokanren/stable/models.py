@@ -57,6 +57,7 @@ class AboutModels(Atomic):
     """`satisfiable` succeeds once if there is a model; `models` gives each as an answer."""
 
     __slots__ = ("program",)
+    _is_literal = True
 
     def __init__(self, name: str, program: Any) -> None:
         super().__init__(name, ())

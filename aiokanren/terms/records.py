@@ -54,7 +54,19 @@ def register_term(
         )
     if cls in (list, tuple, dict, str, int, bool, type(None), Cons):
         raise UsageError(f"{cls.__name__} is a term already. Register a class of your own.")
-    _registered[cls] = Layout(cls, take_apart, lambda parts: build(*parts))
+    register_layout(Layout(cls, take_apart, partial(_call_with, build)))
+
+
+def _call_with(build: Callable[..., Any], parts: list[Term]) -> Any:
+    return build(*parts)
+
+
+def register_layout(layout: Layout) -> None:
+    _registered[layout.cls] = layout
+
+
+def registered_layout(cls: type) -> Layout | None:
+    return _registered.get(cls)
 
 
 def layout_of(cls: type) -> Layout | None:

@@ -88,6 +88,9 @@ class Domain(Finite):
     def goals(self, variable: Any) -> list[Any]:
         return [InDomain(variable, self, may_be_list=False)]
 
+    def __reduce__(self) -> Any:
+        return Domain, (self.bounds,)
+
     def __repr__(self) -> str:
         pairs = list(zip(self.bounds[::2], self.bounds[1::2], strict=True))
         if len(pairs) == 1:

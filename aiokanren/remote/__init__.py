@@ -1,0 +1,1 @@
+"""Spreading a search over an executor's workers."""

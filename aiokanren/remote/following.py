@@ -1,0 +1,127 @@
+"""Branches as paths: the side that each took at every fork, from the query on.
+
+A worker follows the paths again, which costs little beside the search below them.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.kernel.machine import Branch, Machine, Procedure, resume, row_of
+from aiokanren.kernel.store import restore, set_watch
+from aiokanren.native import native, struct
+from aiokanren.scheduler.budgets import Budgets
+from aiokanren.scheduler.tree import Fork
+
+
+@struct
+class Place:
+    """Where a branch is: its last side, and the paths that it is still to follow, as a tree."""
+
+    side: int
+    before: Place | None
+    ahead: Any  # a dict by side; empty at a path's end, below which all is to be searched
+
+
+@native
+class TakeOtherSide(Procedure):
+    """Takes the place and the branch that a fork left."""
+
+    def step(self, machine: Machine) -> bool:
+        place = machine.args[0]
+        branch: Branch = machine.args[1]
+        machine.procedure = branch.procedure
+        machine.args = branch.args
+        machine.position = branch.position
+        set_watch(machine.store, machine.store.trace, place)
+        return True
+
+
+TAKE_OTHER_SIDE: Final = TakeOtherSide("a fork")
+
+
+@native
+class Following(Budgets):
+    """Notes the forks outside tests, and takes only the sides that the paths lead to."""
+
+    root: Place
+
+    def notice_fork(self) -> None:
+        machine, store = self.machine, self.machine.store
+        other: Branch = machine.alternative  # type: ignore[assignment]
+        if other.scope is not None:
+            return
+        place: Place = store.trace.watch or self.root
+        near, far = self.place_at(place, 0), self.place_at(place, 1)
+        if far is not None:
+            args = row_of([far, other])
+            other = Branch(
+                TAKE_OTHER_SIDE,
+                args,
+                0,
+                other.frame,
+                None,
+                other.version,
+                other.horizon,
+                other.forked_at,
+            )
+        machine.alternative = other if near is not None and far is not None else None
+        machine.is_diving = machine.alternative is not None
+        if near is None:
+            resume(machine, other)
+        else:
+            set_watch(store, store.trace, near)
+
+    def place_at(self, place: Place, side: int) -> Place | None:
+        if not place.ahead:
+            return Place(side, place, place.ahead)
+        ahead = place.ahead.get(side)
+        return None if ahead is None else Place(side, place, ahead)
+
+    def branches_left(self) -> list[Any]:
+        if self.is_running:
+            self.end_turn()
+        found, pending = [], list(self.roots)
+        while pending:
+            tree = pending.pop()
+            if type(tree) is Fork:
+                pending += [tree.far, tree.near]
+            elif tree is not None:
+                found.append(tree)
+        return found
+
+    def paths_left(self) -> list[bytes]:
+        """The branches of one test share a place, and the test is run again from its start."""
+        store = self.machine.store
+        places: dict[Place, None] = {}
+        for branch in self.branches_left():
+            if branch.procedure is TAKE_OTHER_SIDE:
+                places[branch.args[0]] = None
+            else:
+                restore(store, branch.version)
+                places[store.trace.watch or self.root] = None
+        return [path for place in places for path in paths_through(place)]
+
+
+def paths_through(place: Place) -> list[bytes]:
+    sides = bytearray()
+    pending = [(b"", place.ahead)]
+    while place.before is not None:
+        sides.append(place.side)
+        place = place.before
+    start = bytes(sides[::-1])
+    paths = []
+    while pending:
+        rest, ahead = pending.pop()
+        paths += [] if ahead else [start + rest]
+        pending += [(rest + bytes([side]), further) for side, further in ahead.items()]
+    return paths
+
+
+def as_tree(paths: list[bytes]) -> dict[int, Any]:
+    tree: dict[int, Any] = {}
+    for path in paths:
+        node = tree
+        for side in path:
+            node = node.setdefault(side, {})
+    return tree

@@ -1,0 +1,113 @@
+"""Goals, relations and facts as bytes.
+
+Terms travel as the Python values that they stand for. Relations travel as their bodies, so it does
+not matter where they were defined. Functions travel as pickle has them, or as cloudpickle does if
+it is installed.
+"""
+
+import pickle
+from importlib import import_module
+from importlib.util import find_spec
+from io import BytesIO
+from typing import Any
+
+from aiokanren.goals.core import Goal, Junction, Wrapper
+from aiokanren.goals.facts import Facts
+from aiokanren.goals.relation import Definition
+from aiokanren.goals.variables import Free, Var
+from aiokanren.terms.cells import Atom, Cell
+from aiokanren.terms.records import Layout, register_layout, registered_layout
+from aiokanren.terms.reify import plain
+from aiokanren.terms.snapshot import snapshot
+
+_Pickler: Any = import_module("cloudpickle").Pickler if find_spec("cloudpickle") else pickle.Pickler
+
+
+class _Packer(_Pickler):  # type: ignore[misc]
+    def __init__(self, file: BytesIO, shared: dict[int, int], time: int) -> None:
+        super().__init__(file, pickle.HIGHEST_PROTOCOL)
+        self.shared = shared
+        self.time = time
+        self.kept: list[object] = []  # stands for the list that keeps the rebuilt terms' atoms
+        self.definitions: list[Definition] = []
+
+    def persistent_id(self, value: object) -> int | None:
+        return self.shared.get(id(value))
+
+    def reducer_override(self, value: Any) -> Any:
+        if type(value) is Cell or type(value) is Atom:
+            return _term, (plain(value), self.kept)
+        if isinstance(value, Goal):
+            return self.reduce_goal(value)
+        if isinstance(value, Var) and not isinstance(value, Free):
+            return Var, (value.name,), (None, {"_is_placeholder": value._is_placeholder})
+        if isinstance(value, Definition):
+            self.definitions.append(value)
+            state = {"is_nested": value.is_nested, "is_transparent": value.is_transparent}
+            return Definition, (value.name, value.arity, value.home), state
+        if isinstance(value, Facts):
+            visible = (
+                each for each in value._storage.facts if each.added <= self.time < each.removed
+            )
+            return _facts, (value.__name__, [tuple(map(plain, each.terms)) for each in visible])
+        if (layout := registered_layout(type(value))) is not None:
+            return _record, (layout, list(layout.take_apart(value)))
+        inherited = getattr(super(), "reducer_override", None)
+        return NotImplemented if inherited is None else inherited(value)
+
+    def reduce_goal(self, goal: Goal) -> Any:
+        if isinstance(goal, Junction):
+            return type(goal), (tuple(goal.goals),)
+        if isinstance(goal, Wrapper):
+            return type(goal), (goal.goal,)
+        state = goal.__getstate__()[1]  # type: ignore[index]
+        return (
+            _blank,
+            (type(goal),),
+            (None, state | {"kept": self.kept} if "kept" in state else state),
+        )
+
+
+def _term(value: Any, kept: list[object]) -> Any:
+    return snapshot([value], kept)[0]
+
+
+def _blank(cls: type) -> object:
+    return object.__new__(cls)
+
+
+def _facts(name: str, rows: list[Any]) -> Facts:
+    return Facts(rows, name=name)
+
+
+def _record(layout: Layout, parts: list[Any]) -> Any:
+    register_layout(layout)
+    return layout.build(parts)
+
+
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, data: bytes, shared: list[Any]) -> None:
+        super().__init__(BytesIO(data))
+        self.shared = shared
+
+    def persistent_load(self, number: Any) -> Any:
+        return self.shared[number]
+
+
+def pack(value: object, shared: list[Any], time: int) -> bytes:
+    """The `shared` objects travel as their places in that list. Facts are as of `time`."""
+    file = BytesIO()
+    packer = _Packer(file, {id(each): place for place, each in enumerate(shared)}, time)
+    packer.dump(value)
+    for definition in packer.definitions:  # one by one, so that a chain of calls is no recursion
+        packer.dump((definition, definition.body()))
+    packer.dump(None)
+    return file.getvalue()
+
+
+def unpack(data: bytes, shared: list[Any]) -> Any:
+    unpacker = _Unpacker(data, shared)
+    value = unpacker.load()
+    for definition, body in iter(unpacker.load, None):
+        definition._body = body
+    return value

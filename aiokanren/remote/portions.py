@@ -1,0 +1,86 @@
+"""What a worker does: run some branches for a while, and hand back those that are left."""
+
+import os
+from collections import OrderedDict
+from collections.abc import Sequence
+from threading import Lock
+from time import perf_counter
+from typing import Any, NamedTuple
+from uuid import uuid4
+
+from aiokanren.errors import UsageError
+from aiokanren.remote.following import Following, Place, as_tree
+from aiokanren.remote.packing import pack, unpack
+from aiokanren.scheduler.options import Options
+from aiokanren.scheduler.starting import begin_query, new_search
+
+_PROGRAMS_KEPT = 2
+_MOST_ANSWERS = 2000
+
+
+class Portion(NamedTuple):
+    program_id: str
+    program: bytes | None
+    paths: list[bytes]
+    seconds: float
+    wanted: int
+
+
+class Report(NamedTuple):
+    worker: str
+    answers: bytes | None  # None if the worker does not have the program
+    paths: Sequence[bytes] = ()
+    steps: int = 0
+    unifications: int = 0
+
+
+class Program(NamedTuple):
+    query: Any
+    goal: Any
+    ground: bool
+    shared: list[Any]  # what the caller has too, and gets back as its own objects
+
+
+class _Programs:
+    """The last few that this process was sent, so that large facts travel once."""
+
+    def __init__(self) -> None:
+        self._name = uuid4().hex
+        self._lock = Lock()
+        self._by_id: OrderedDict[str, Program] = OrderedDict()
+
+    def worker(self) -> str:
+        return f"{self._name}/{os.getpid()}"
+
+    def get(self, portion: Portion) -> Program | None:
+        with self._lock:
+            program = self._by_id.pop(portion.program_id, None)
+            if program is None and portion.program is not None:
+                program = unpack(portion.program, [])
+            if program is not None:
+                self._by_id[portion.program_id] = program
+            if len(self._by_id) > _PROGRAMS_KEPT:
+                self._by_id.popitem(last=False)
+            return program
+
+
+_programs = _Programs()
+
+
+def run_portion(portion: Portion) -> Report:
+    """It changes nothing, so running it again after a worker has died does no harm."""
+    program = _programs.get(portion)
+    if program is None:
+        return Report(_programs.worker(), None)
+    search = new_search(Options(ground=program.ground))
+    strategy = search.strategy = Following(search.machine)
+    strategy.root = Place(0, None, as_tree(portion.paths))
+    begin_query(search, program.query, program.goal)
+    search.wanted = min(portion.wanted, _MOST_ANSWERS)
+    search.advance(perf_counter() + portion.seconds)
+    if search.waits is not None:
+        search.abandon()
+        raise UsageError("A worker cannot await what a function returned. Leave out executor=.")
+    answers = pack(list(search.found), program.shared, 0)
+    counts = search.machine.steps, search.store.unifications
+    return Report(_programs.worker(), answers, strategy.paths_left(), *counts)

@@ -1,0 +1,72 @@
+"""Whether a query can be sent to other processes."""
+
+from inspect import iscoroutinefunction
+from typing import Any
+
+from aiokanren.errors import UsageError
+from aiokanren.goals.analysis import IMPURE, reachable
+from aiokanren.goals.core import Atomic, Goal
+from aiokanren.goals.facts import FactsCall
+from aiokanren.goals.host import FunctionGoal, SourceCall
+from aiokanren.goals.relation import Call, TabledCall
+from aiokanren.remote.packing import pack
+from aiokanren.remote.portions import Program
+from aiokanren.terms.records import DictLayout, Layout
+
+_REPAIR = "Run this query without executor=."
+
+
+def _why_it_stays(goal: Goal) -> str | None:
+    if isinstance(goal, SourceCall):
+        return "is a source, whose connections stay in this process"
+    if isinstance(goal, TabledCall) or goal._is_literal:
+        return "is solved in a table, which workers cannot share"
+    if isinstance(goal, IMPURE):
+        return "is impure, and a worker may run a goal more than once"
+    if isinstance(goal, FunctionGoal) and iscoroutinefunction(goal.function):
+        return "awaits, which a worker cannot"
+    return None
+
+
+def shared_objects(goal: Goal) -> list[Any]:
+    """The relations, facts and atoms of a query, if it can travel."""
+    goals = reachable(goal)
+    if goals is None:
+        raise UsageError(
+            "The relations that this query calls cannot all be listed, so they cannot be sent to "
+            f"workers: there are too many, or a body raises an error. {_REPAIR}"
+        )
+    shared: list[Any] = []
+    for each in goals:
+        if reason := _why_it_stays(each):
+            raise UsageError(f"{each!r} {reason}. {_REPAIR}")
+        if isinstance(each, Call | FactsCall):
+            shared.append(each.definition if isinstance(each, Call) else each.facts)
+        if isinstance(each, Atomic):
+            held = (getattr(holder, "value", None) for holder in each.kept)
+            shared += [
+                value
+                for value in held
+                if value is not None and not isinstance(value, Layout | DictLayout)
+            ]
+    return list({id(each): each for each in shared}.values())
+
+
+def packed_program(program: Program, time: int) -> bytes:
+    try:
+        return pack(program, [], time)
+    except Exception as error:
+        goals = [each for each in reachable(program.goal) or () if isinstance(each, Atomic)]
+        culprit = next((each for each in goals if not _can_pack(each, program, time)), program.goal)
+        raise UsageError(
+            f"{culprit!r} cannot be sent to a worker: {error}. Define its functions and classes at "
+            "the top of a module, install cloudpickle, or leave out executor=."
+        ) from error
+
+
+def _can_pack(goal: Atomic, program: Program, time: int) -> bool:
+    try:
+        pack(goal, [goal.definition] if isinstance(goal, Call) else [], time)
+    except Exception:
+        return False
+    return True
