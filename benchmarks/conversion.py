@@ -24,7 +24,7 @@ def seconds(name: str, way: str, repeats: int, is_uncompiled: bool = False) -> f
     outcome = measure(prefix + command, CASES[name].answers, CAPS)
     if isinstance(outcome, Failure):
         sys.exit(f"{name}, {way}: {outcome.reason} {outcome.detail}")
-    return outcome.seconds
+    return outcome.seconds / CASES[name].rounds
 
 
 def main() -> None:

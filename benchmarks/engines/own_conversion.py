@@ -1,6 +1,7 @@
 """The paper's evaluator and Peano multiplication, run as a relation or as a converted function."""
 
 import sys
+from collections.abc import Callable
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -76,15 +77,20 @@ class Case(NamedTuple):
     arguments: list[Any]  # None for an output
     answers: int
     settings: dict[str, Any]  # the order of calls that suits the engine
+    rounds: int = 1  # in each sample, so that a coarse clock can time a short query
 
 
 CASES = {
     "10,000 true formulas": Case(evalo, [[True, False, True], None, True], 10_000, {}),
     "1000 * 10": Case(mulo, [peano(1000), peano(10), None], 1, {"add_first": False}),
-    "100 * q = 1000": Case(mulo, [peano(100), None, peano(1000)], 1, {}),
+    "100 * q = 1000": Case(mulo, [peano(100), None, peano(1000)], 1, {}, rounds=30),
     "16 of q * r = 1000": Case(mulo, [None, None, peano(1000)], 16, {}),
     "100 of 10 * q = r": Case(mulo, [peano(10), None, None], 100, {"add_first": False}),
 }
+
+
+def sample(query: Callable[[], list[Any]], rounds: int, repeats: int) -> None:
+    print_samples(lambda: [min(len(query()) for _ in range(rounds))], repeats)
 
 
 def main(name: str, way: str, repeats: str) -> None:
@@ -93,12 +99,12 @@ def main(name: str, way: str, repeats: str) -> None:
     if way == "function":
         function = to_function(case.relation, mode, {"y": naturals})
         inputs = [each for each in case.arguments if each is not None]
-        print_samples(lambda: [len(list(islice(function(*inputs), case.answers)))], int(repeats))
+        sample(lambda: list(islice(function(*inputs), case.answers)), case.rounds, int(repeats))
     else:
         terms = [var() if each is None else each for each in case.arguments]
         query = tuple(term for term, kind in zip(terms, mode, strict=True) if kind == "o")
         goal = case.relation(*terms, **case.settings)
-        print_samples(lambda: [len(run_sync(case.answers, query, goal))], int(repeats))
+        sample(lambda: run_sync(case.answers, query, goal), case.rounds, int(repeats))
 
 
 if __name__ == "__main__":

@@ -76,6 +76,15 @@ def test_a_deterministic_direction_is_a_loop_in_a_generator_function():
     assert "Agenda" not in to_python(function)
 
 
+def test_evaluation_is_found_deterministic_and_tries_no_truth_values():
+    formula = ("var", "zero")
+    for _ in range(501):
+        formula = ("not", ("or", formula, ("lit", False)))
+    function = to_function(evalo, "iio")
+    assert "Agenda" not in to_python(function)
+    assert list(function([True], formula)) == [(False,)]
+
+
 def test_every_kind_of_formula_arrives_once_and_is_true():
     state = [True, False]
 

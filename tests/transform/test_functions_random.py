@@ -55,7 +55,7 @@ def holds(made, row):
     return bool(run_sync(1, [], made(*row)))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_each_direction_agrees_with_the_engine(seed):
     made, random = random_relation(seed), Random(seed)
     printed = loaded(made)

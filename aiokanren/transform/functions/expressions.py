@@ -70,7 +70,7 @@ class Expressions:
         if slot.constant is not None:
             return self.constants.value(slot.constant)
         if slot not in self.slots:
-            self.slots[slot] = self.names.new(slot.name, "x")
+            self.slots[slot] = self.names.new(slot.name, "part")
         return self.slots[slot]
 
     def values(self, slots: Iterable[Slot]) -> list[str]:
@@ -95,7 +95,8 @@ class Expressions:
             return [], [f"{self.value(step.outputs[0])} = {made}"]
         if shape is None:
             return [f"type({inputs[0]}) is tuple"], self.unpacking(step.outputs, inputs[0])
-        conditions = [f"type({inputs[0]}) is list", f"{inputs[0]}[0] == {shape}"]
+        operator = "==" if type(value_of(step.term.head)) is DictLayout else "is"
+        conditions = [f"type({inputs[0]}) is list", f"{inputs[0]}[0] {operator} {shape}"]
         return conditions, self.unpacking(step.outputs, inputs[0], skipped=1)
 
     def guard(self, step: Guard) -> list[str]:

@@ -10,7 +10,7 @@ from inspect import iscoroutinefunction
 from typing import Any, NamedTuple, NoReturn
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.analysis import reachable
+from aiokanren.goals.analysis import is_recursive, reachable
 from aiokanren.goals.constraints import Absent, Neq, OneOf, Present, Typed
 from aiokanren.goals.core import Atomic, Eq, Goal
 from aiokanren.goals.host import Compute, Where
@@ -90,23 +90,23 @@ def below(nodes: Iterable[Node]) -> list[Node]:
 
 def flat_clauses(procedure: Procedure) -> list[FlatClause]:
     """Those whose equations have a solution."""
-    bodies = [goals for clause in procedure.clauses for goals in _unfolded(clause, procedure)]
+    bodies = [goals for clause in procedure.clauses for goals in _unfolded(clause)]
     solved = [_Solver().clause(procedure, goals) for goals in bodies]
     return [clause for clause in solved if clause is not None]
 
 
-def _unfolded(clause: Clause, owner: Procedure) -> Iterator[list[Goal]]:
+def _unfolded(clause: Clause) -> Iterator[list[Goal]]:
     """Opens nested disjunctions and one-clause relations: they may bind only part of a term."""
     copies, unfoldings = 1, 0
     pending = [(list(clause.goals), 0)]
     while pending:
         goals, start = pending.pop()
         for place, goal in enumerate(goals[start:], start):
-            if not isinstance(goal, Invocation) or goal.procedure is owner:
+            if not isinstance(goal, Invocation):
                 continue
             inner = goal.procedure.clauses
-            is_small = goal.procedure.definition is None or len(inner) == 1
-            if is_small and copies + len(inner) <= _MOST_COPIES and unfoldings < _MOST_UNFOLDINGS:
+            fits = copies + len(inner) <= _MOST_COPIES and unfoldings < _MOST_UNFOLDINGS
+            if fits and _is_worth_opening(goal.procedure):
                 copies, unfoldings = copies + len(inner) - 1, unfoldings + 1
                 for each in reversed(inner):
                     opened = [*goals[:place], *_instance(each, goal), *goals[place + 1 :]]
@@ -114,6 +114,20 @@ def _unfolded(clause: Clause, owner: Procedure) -> Iterator[list[Goal]]:
                 break
         else:
             yield goals
+
+
+def _is_worth_opening(procedure: Procedure) -> bool:
+    if procedure.definition is None:
+        return not _is_table(procedure)
+    return len(procedure.clauses) == 1 and not is_recursive(procedure.definition)
+
+
+def _is_table(procedure: Procedure) -> bool:
+    """Whether each clause only makes all parameters constant. A call of it suits any direction."""
+    if not all(type(goal) is Eq for clause in procedure.clauses for goal in clause.goals):
+        return False
+    nodes = [node for clause in flat_clauses(procedure) for node in below(clause.parameters)]
+    return all(node.term is not None for node in nodes)
 
 
 def _instance(clause: Clause, call: Invocation) -> list[Goal]:

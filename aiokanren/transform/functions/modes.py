@@ -82,12 +82,29 @@ class _Ordering:
                     mode = "".join("o" if self.unknown([each]) else "i" for each in leaf.arguments)
                     callee = yield self.planner.function(leaf.goal.procedure, mode)
                     options.append((leaf, mode, callee))
-            best = min(options, key=lambda option: _cost(*option[1:]), default=None)
+            best = min(options, key=lambda option: self.cost(*option), default=None)
             if best is not None and not traits_of(best[2]).complaint:
                 self.call(*best)
             elif not self.draw():
                 complaint = traits_of(best[2]).complaint if best else self.complaint()
                 return Branch([Stuck((), (), complaint)], ())
+
+    def cost(self, leaf: Leaf, mode: str, callee: Function) -> tuple[bool, ...]:
+        traits = traits_of(callee)
+        if callee.traits is None:
+            # It leads back here, so nothing is proved yet. Recursion on a part is promising.
+            slots = [self.known[each] for each in leaf.arguments if each in self.known]
+            descends = any(len(slot.path) > 1 for slot in slots)
+            traits = traits._replace(ends=descends, is_deterministic=descends)
+        return (
+            bool(traits.complaint),
+            traits.draws,
+            not traits.ends,
+            not traits.is_deterministic,
+            callee.traits is None,
+            "i" not in mode,
+            "o" in mode,
+        )
 
     def unknown(self, nodes: Sequence[Node]) -> list[Node]:
         """The variables in them that have no value yet."""
@@ -189,20 +206,6 @@ class _Ordering:
         holders = [each.names[0] for each in needed if each.names and needed[0] in below([each])]
         inside = f" in {holders[0]}" if holders else ""
         return f'{where} an unnamed variable{inside}. Write var("x"), and pass a generator for x.'
-
-
-def _cost(mode: str, callee: Function) -> tuple[bool, ...]:
-    traits = traits_of(callee)
-    is_blind = "i" not in mode and not traits.ends
-    return (
-        bool(traits.complaint),
-        traits.draws,
-        is_blind,
-        not traits.ends,
-        not traits.is_deterministic,
-        "i" not in mode,
-        "o" in mode,
-    )
 
 
 def _chosen(nodes: Sequence[Node], mode: str, kind: str) -> list[Node]:

@@ -154,29 +154,27 @@ def decode(whole: Any) -> Any:
     """The Python value. A part that is met twice becomes one value."""
     done: dict[int, Any] = {}
     stack: list[Any] = []
-    # The parts of `current` become values in place, from the first to the last.
     current: Any = None
-    parts, place = [whole], 0
+    remaining, values = iter([whole]), list[Any]()
     while True:
-        if place < len(parts):
-            part = parts[place]
+        for part in remaining:
             cls = type(part)
-            if cls is list or cls is tuple:
-                if id(part) not in done:
-                    stack.append((current, parts, place))
-                    current, parts, place = part, part[1:] if cls is list else _unchain(part), 0
-                    continue
-                parts[place] = done[id(part)]
-            elif part is NIL:
-                parts[place] = []
-        elif current is None:
-            return parts[0]
+            if cls is not list and cls is not tuple:
+                values.append([] if part is NIL else part)
+            elif id(part) in done:
+                values.append(done[id(part)])
+            else:
+                stack.append((current, remaining, values))
+                current, values = part, []
+                remaining = iter(part[1:] if cls is list else _unchain(part))
+                break
         else:
-            made = current[0].build(parts) if type(current) is list else _as_list(parts)
+            if current is None:
+                return values[0]
+            made = current[0].build(values) if type(current) is list else _as_list(values)
             done[id(current)] = made
-            current, parts, place = stack.pop()
-            parts[place] = made
-        place += 1
+            current, remaining, values = stack.pop()
+            values.append(made)
 
 
 def _unchain(cells: Any) -> list[Any]:
