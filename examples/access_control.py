@@ -1,6 +1,7 @@
 """An access-control service: rules in aiokanren, data in SQLite, HTTP by Starlette and uvicorn.
 
     GET /check/{user}/{action}/{resource}    {"allowed": true}
+    GET /why/{user}/{action}/{resource}      the memberships and the grant that allow it, as text
     GET /permissions/{user}                  a line of JSON for each permission, as it is found
 
 This needs `pip install aiosqlite httpx starlette uvicorn uvloop`. It starts the service on a free
@@ -22,11 +23,11 @@ import uvloop
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
 from starlette.requests import Request
-from starlette.responses import JSONResponse
+from starlette.responses import JSONResponse, PlainTextResponse
 from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from aiokanren import Goal, Relation, answers, eq, relation, run, source, var, variables
+from aiokanren import Goal, Relation, answers, eq, explain, relation, run, source, var, variables
 
 SAMPLE_DATA = """
 create table memberships (member text, team text, primary key (member, team));
@@ -124,6 +125,12 @@ def create_app(database: aiosqlite.Connection) -> Starlette:
         question = [request.path_params[name] for name in ("user", "action", "resource")]
         return JSONResponse({"allowed": bool(await run(1, True, may(*question)))})
 
+    async def why(request: Request) -> PlainTextResponse:
+        question = [request.path_params[name] for name in ("user", "action", "resource")]
+        for _, proof in await explain(1, True, may(*question)):
+            return PlainTextResponse(f"{proof}\n")
+        return PlainTextResponse("Nothing allows it.\n", status_code=404)
+
     async def permissions(request: Request) -> JSONLines:
         action, resource = variables(2)
         goal = may(request.path_params["user"], action, resource)
@@ -131,6 +138,7 @@ def create_app(database: aiosqlite.Connection) -> Starlette:
 
     routes = [
         Route("/check/{user}/{action}/{resource}", check),
+        Route("/why/{user}/{action}/{resource}", why),
         Route("/permissions/{user}", permissions),
     ]
     return Starlette(routes=routes, middleware=[Middleware(CancelOnDisconnect)])
@@ -150,7 +158,12 @@ async def serving(app: ASGIApp) -> AsyncIterator[str]:
 
 async def ask_questions(url: str) -> None:
     async with httpx.AsyncClient(base_url=url, trust_env=False) as client:
-        for path in ("/check/ada/restart/website", "/check/ada/read/ledger", "/permissions/ada"):
+        for path in (
+            "/check/ada/restart/website",
+            "/check/ada/read/ledger",
+            "/why/ada/read/handbook",
+            "/permissions/ada",
+        ):
             print(f"GET {path}")
             async with client.stream("GET", path) as response:
                 async for line in response.aiter_lines():

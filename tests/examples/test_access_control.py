@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 from contextlib import asynccontextmanager
 from functools import wraps
 from urllib.parse import quote
@@ -81,6 +82,24 @@ async def test_both_routes_agree_with_a_recursive_sql_query():
             streamed = [(row["action"], row["resource"]) for row in map(json.loads, lines)]
             assert sorted(streamed) == expected
             assert [row for row in everything if await is_allowed(client, user, *row)] == expected
+
+
+@on_uvloop
+async def test_why_cites_a_chain_of_rows_from_the_user_to_the_grant():
+    async with service() as (client, database):
+        fetch = database.connection.execute_fetchall
+        memberships = await fetch("select * from memberships")
+        grants = await fetch("select * from grants")
+        for action, resource in await fetch(PERMISSIONS, ["ada"]):
+            proof = (await client.get(f"/why/ada/{action}/{resource}")).raise_for_status().text
+            role = "ada"
+            for member, team in re.findall(r"member_of\('(.*)', '(.*)'\)", proof):
+                assert member == role
+                assert (member, team) in memberships
+                role = team
+            assert (role, action, resource) in grants
+            assert f"granted{role, action, resource}" in proof
+        assert (await client.get("/why/ada/read/ledger")).status_code == 404
 
 
 @on_uvloop
