@@ -27,11 +27,18 @@ from benchmarks.engines import (
 from benchmarks.measure import Failure, Outcome, Reason
 
 CASES = Path(__file__).parent / "cases"
-_PROGRAMS = {"workloads.scm": "workloads.scm", "binary arithmetic": "arithmetic.scm"}
+_WRITE_ARITHMETIC = """
+from aiokanren.relations.binary import divo, expo, leo, logo, lto, minuso, multo, pluso
+from aiokanren.scheme import dumps
+print(dumps(pluso, minuso, multo, divo, logo, expo, lto, leo))
+"""
 
 
 def load_workloads() -> dict[str, Workload]:
-    programs = {need: (CASES / file).read_text("utf-8") for need, file in _PROGRAMS.items()}
+    programs = {
+        "workloads.scm": (CASES / "workloads.scm").read_text("utf-8"),
+        "binary arithmetic": _ask_child(_WRITE_ARITHMETIC),
+    }
     return {
         case["name"]: Workload(case["name"], programs[case["needs"]], case["query"], case["count"])
         for case in json.loads((CASES / "workloads.json").read_text("utf-8"))
@@ -99,10 +106,14 @@ def _peers(options: argparse.Namespace) -> dict[str, Engine]:
     return peers
 
 
+def _ask_child(code: str) -> str:
+    """This process stays small, since a child's peak memory starts from it."""
+    return subprocess.check_output([sys.executable, "-c", code], text=True)
+
+
 def describe_setup() -> str:
-    # Asked of a child: this process stays small, since a child's peak memory starts from it.
     question = "import aiokanren; print('compiled' if aiokanren.COMPILED else 'uncompiled')"
-    kernel = subprocess.check_output([sys.executable, "-c", question], text=True).strip()
+    kernel = _ask_child(question).strip()
     python = f"{platform.python_implementation()} {platform.python_version()}"
     return f"{python} on {platform.machine()}, {kernel} kernel"
 

@@ -1,7 +1,8 @@
-"""Load miniKanren programs that are written in Scheme."""
+"""Load and write miniKanren programs in Scheme."""
 
 from aiokanren.scheme.loader import load, loads
 from aiokanren.scheme.positions import SchemeError
 from aiokanren.scheme.syntax import String
+from aiokanren.scheme.writer import dumps
 
-__all__ = ["SchemeError", "String", "load", "loads"]
+__all__ = ["SchemeError", "String", "dumps", "load", "loads"]

@@ -27,6 +27,7 @@ _UNSUPPORTED_HASH = {
     "#\\": "characters are not supported; use a symbol or a string",
 }
 _NOT_IN_SYMBOLS = re.compile(r"[{}|\\]")
+_QUOTED_IN_SYMBOL = re.compile(r"\|(?P<barred>[^|]*)\||\\x(?P<code>[0-9a-fA-F]+);")
 _CURLY_QUOTE = re.compile("[\u2018\u2019\u201c\u201d]")
 
 _ESCAPE = re.compile(r"\\(?:x(?P<code>[0-9a-fA-F]+);|[ \t]*\n[ \t]*|(?P<letter>.))")
@@ -44,8 +45,8 @@ def word_value(word: str) -> object:
         return float(word)
     if _COMPLEX_OR_NAN.fullmatch(lowered):
         raise ValueError(f"the number {word} is not supported")
-    _check_symbol(word)
-    return sys.intern(word)
+    _check_symbol(_QUOTED_IN_SYMBOL.sub("", word))
+    return sys.intern(_QUOTED_IN_SYMBOL.sub(_unquote, word))
 
 
 def string_value(token: str) -> String:
@@ -73,6 +74,13 @@ def _check_symbol(word: str) -> None:
         raise ValueError(f"{curly[0]} is a typographic quotation mark; use ' or \"")
     if reserved := _NOT_IN_SYMBOLS.search(word):
         raise ValueError(f"{reserved[0]} is not supported outside a string")
+
+
+def _unquote(part: re.Match[str]) -> str:
+    try:
+        return _unescape(part) if part["code"] else part["barred"]
+    except ValueError:
+        raise ValueError(f"this symbol has the invalid escape {part[0]}") from None
 
 
 def _unescape(escape: re.Match[str]) -> str:

@@ -3,19 +3,17 @@
 import os
 from collections.abc import Iterable, Mapping
 from functools import partial
-from pathlib import Path
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.core import Goal
 from aiokanren.goals.relation import Relation, define_relation
 from aiokanren.recursion import evaluate
-from aiokanren.scheme.decoding import decode
 from aiokanren.scheme.definitions import Constant, RelationDefinition, parse_define, parse_defrel
 from aiokanren.scheme.forms import BUILT_INS, new_variables
 from aiokanren.scheme.module import Module, Query
 from aiokanren.scheme.positions import SchemeError
-from aiokanren.scheme.reader import read
 from aiokanren.scheme.scope import Procedure, Scope, Unavailable
+from aiokanren.scheme.sources import forms_of_file, forms_of_text
 from aiokanren.scheme.syntax import Atom, Datum, distinct_names, elements, keyword_of
 
 _DEFINITION_PARSERS = {"defrel": parse_defrel, "define": parse_define}
@@ -34,8 +32,7 @@ def load(path: str | os.PathLike[str]) -> Module:
     """
     if not isinstance(path, str | os.PathLike):
         raise UsageError(f"load takes a path, not {type(path).__name__}; for text, use loads(text)")
-    file = os.fspath(path)
-    return _load(decode(Path(file).read_bytes(), file), file)
+    return load_forms(forms_of_file(os.fspath(path)), BUILT_INS)[0]
 
 
 def loads(text: str) -> Module:
@@ -56,13 +53,15 @@ def loads(text: str) -> Module:
         raise UsageError(
             f"loads takes a str, not {type(text).__name__}; for a file, use load(path)"
         )
-    return _load(text, "<string>")
+    return load_forms(forms_of_text(text, "<string>"), BUILT_INS)[0]
 
 
-def _load(text: str, file: str) -> Module:
-    forms = read(text, file)
+def load_forms(
+    forms: list[Datum], known: Mapping[str, object]
+) -> tuple[Module, Mapping[str, object]]:
+    """The module, and the known names with its own added."""
     definitions = _definitions(form for form in forms if keyword_of(form) not in _QUERY_KEYWORDS)
-    top_level = _top_level(definitions)
+    top_level = _top_level(definitions, known)
     relations = {
         definition.name: meaning.function
         for definition in definitions
@@ -70,7 +69,7 @@ def _load(text: str, file: str) -> Module:
         and isinstance(meaning.function, Relation)
     }
     queries = (_query(form, top_level) for form in forms if keyword_of(form) in _QUERY_KEYWORDS)
-    return Module(relations, queries)
+    return Module(relations, queries), top_level
 
 
 def _definitions(forms: Iterable[Datum]) -> list[Constant | RelationDefinition]:
@@ -80,6 +79,8 @@ def _definitions(forms: Iterable[Datum]) -> list[Constant | RelationDefinition]:
         first = by_name.setdefault(definition.name, definition)
         if first is not definition:
             cause = f"{first.name} is already defined, at line {first.position.line}"
+            if first.position.file != definition.position.file:
+                cause += f" of {first.position.file}"
             raise SchemeError(definition.position, cause)
     return list(by_name.values())
 
@@ -92,11 +93,13 @@ def _definition(form: Datum) -> Constant | RelationDefinition:
     raise SchemeError(form.position, f"expected defrel, define, run or run*{found}")
 
 
-def _top_level(definitions: list[Constant | RelationDefinition]) -> Mapping[str, object]:
+def _top_level(
+    definitions: list[Constant | RelationDefinition], known: Mapping[str, object]
+) -> Mapping[str, object]:
     """The meaning of every global name. Relations see them all; constants are made in order."""
     constants = [each for each in definitions if isinstance(each, Constant)]
     relations = [each for each in definitions if isinstance(each, RelationDefinition)]
-    top_level = dict(BUILT_INS)
+    top_level = dict(known)
     for relation in relations:
         top_level[relation.name] = _declare(relation, top_level)
     for constant in constants:

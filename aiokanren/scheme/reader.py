@@ -1,8 +1,9 @@
-"""Builds s-expressions from tokens, on a stack of its own so that depth is no limit."""
+"""Builds s-expressions from tokens, on a stack of its own rather than on Python's."""
 
 from dataclasses import dataclass, field
 
 from aiokanren.scheme.decoding import normalize
+from aiokanren.scheme.limits import MOST_DEPTH
 from aiokanren.scheme.literals import string_value, word_value
 from aiokanren.scheme.positions import SchemeError
 from aiokanren.scheme.syntax import Atom, Datum, chain
@@ -68,6 +69,8 @@ class _Reader:
             self._take_dot(token)
         else:
             self._deliver(_atom(token))
+        if len(self._unfinished) > MOST_DEPTH:
+            raise SchemeError(token.position, f"forms nest at most {MOST_DEPTH:,} deep")
 
     def finish(self) -> list[Datum]:
         if not self._unfinished:

@@ -1,4 +1,4 @@
-"""Splits text into tokens, leaving out blanks, line comments and block comments."""
+"""Splits text into tokens, leaving out blanks, comments and `#lang` lines."""
 
 import re
 from bisect import bisect_right
@@ -11,14 +11,16 @@ from aiokanren.scheme.positions import Position, SchemeError
 # because joining two files leaves one in the middle.
 _TOKEN = re.compile(
     r"""
-      (?P<blank>   [\s\ufeff]+ | ;[^\n]* )
+      (?P<blank>   [\s\ufeff]+ | ;[^\n]* | \#lang[ \t]+[\w/+.-]+ | \#!r6rs | \#!chezscheme
+                 | \A\#![ /][^\n]* )
     | (?P<block>   \#\| )
     | (?P<prefix>  \#; | ,@ | ['`,] )
     | (?P<open>    [(\[] )
     | (?P<close>   [)\]] )
     | (?P<string>  " (?: [^"\\]++ | \\. )*+ " )
     | (?P<endless> " )
-    | (?P<word>    (?: [^\s\ufeff()\[\]";'`,\#]++ | \#(?![|;]) )++ )
+    | (?P<word>    (?: [^\s\ufeff()\[\]";'`,\#|\\]++ | \#(?![|;])
+                     | \|[^|\n]*+\| | \\x[0-9a-fA-F]++; | [|\\] )++ )
     """,
     re.VERBOSE | re.DOTALL,
 )
