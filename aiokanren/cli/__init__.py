@@ -1,0 +1,5 @@
+"""The `aiokanren` command."""
+
+from aiokanren.cli.command import main
+
+__all__ = ["main"]
