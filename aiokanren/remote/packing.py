@@ -43,6 +43,8 @@ class _Packer(_Pickler):  # type: ignore[misc]
             return Var, (value.name,), (None, {"_is_placeholder": value._is_placeholder})
         if isinstance(value, Definition):
             self.definitions.append(value)
+            if (positive := getattr(value, "positive", None)) is not None:
+                return type(value), (positive,)  # a negation, which must still read as one
             state = {"is_nested": value.is_nested, "is_transparent": value.is_transparent}
             return Definition, (value.name, value.arity, value.home), state
         if isinstance(value, Facts):

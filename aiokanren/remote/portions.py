@@ -12,10 +12,12 @@ from aiokanren.errors import UsageError
 from aiokanren.remote.following import Following, Place, as_tree
 from aiokanren.remote.packing import pack, unpack
 from aiokanren.scheduler.options import Options
+from aiokanren.scheduler.search import Search
 from aiokanren.scheduler.starting import begin_query, new_search
 
 _PROGRAMS_KEPT = 2
 _MOST_ANSWERS = 2000
+_MOST_NEW_BRANCHES = 1000  # in a deep tree, the length of their paths is quadratic in this
 
 
 class Portion(NamedTuple):
@@ -67,6 +69,16 @@ class _Programs:
 _programs = _Programs()
 
 
+def _advance(search: Search, portion: Portion) -> None:
+    deadline = perf_counter() + portion.seconds
+    most_branches = len(portion.paths) + _MOST_NEW_BRANCHES
+    while True:
+        search.advance(0.0)  # past its deadline, it does the least work that it can
+        is_full = len(search.found) >= search.wanted or search.strategy.branches > most_branches
+        if is_full or not search.can_advance() or search.waits or perf_counter() > deadline:
+            return
+
+
 def run_portion(portion: Portion) -> Report:
     """It changes nothing, so running it again after a worker has died does no harm."""
     program = _programs.get(portion)
@@ -77,7 +89,7 @@ def run_portion(portion: Portion) -> Report:
     strategy.root = Place(0, None, as_tree(portion.paths))
     begin_query(search, program.query, program.goal)
     search.wanted = min(portion.wanted, _MOST_ANSWERS)
-    search.advance(perf_counter() + portion.seconds)
+    _advance(search, portion)
     if search.waits is not None:
         search.abandon()
         raise UsageError("A worker cannot await what a function returned. Leave out executor=.")

@@ -1,7 +1,7 @@
 """The caller's side: hands out portions, splits what comes back, and gives the answers."""
 
 from collections import deque
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from concurrent.futures import Executor, Future
 from typing import Any
 from uuid import uuid4
@@ -22,6 +22,7 @@ from aiokanren.terms.snapshot import snapshot
 
 _FIRST_SECONDS = 0.01  # short, so that all workers soon have a branch
 _MOST_SECONDS = 0.3
+_MOST_PATHS = 1000
 
 
 class _Spreader:
@@ -77,16 +78,23 @@ class _Spreader:
         if report.answers is None:
             self.queue.appendleft(portion._replace(program=packed))
             return
-        paths = sorted(report.paths, key=len)
+        paths = report.paths
         # A branch that has not forked is run again from its last fork, so it needs ever more time.
         has_moved = not set(paths) & set(portion.paths) or len(paths) > 1
         seconds = 2 * portion.seconds
         seconds = min(seconds, max(_MOST_SECONDS, portion.seconds)) if has_moved else seconds
-        # The shortest paths have the most below them. One always goes alone, so none starves.
-        apart = max(1, self.room() - len(self.queue) - 1)
-        for group in [*([path] for path in paths[:apart]), paths[apart:]]:
-            if group:
-                self.queue.append(portion._replace(program=None, paths=group, seconds=seconds))
+        for group in _groups(paths, self.room() - len(self.queue) - 1):
+            self.queue.append(portion._replace(program=None, paths=group, seconds=seconds))
+
+
+def _groups(paths: Sequence[bytes], count: int) -> list[list[bytes]]:
+    """The shortest path alone, so that none starves, and the others in `count` even groups."""
+    if not paths:
+        return []
+    shortest, *others = sorted(paths, key=len)
+    others.sort()  # neighbours share most of their way, which is then followed once
+    size = min(len(others) // max(count, 1) + 1, _MOST_PATHS)
+    return [[shortest], *(others[at : at + size] for at in range(0, len(others), size))]
 
 
 class _Reported(Outcome):

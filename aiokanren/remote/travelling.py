@@ -6,12 +6,15 @@ from typing import Any
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import IMPURE, reachable
 from aiokanren.goals.core import Atomic, Goal
-from aiokanren.goals.facts import FactsCall
+from aiokanren.goals.facts import Facts, FactsCall
 from aiokanren.goals.host import FunctionGoal, SourceCall
 from aiokanren.goals.relation import Call, TabledCall
 from aiokanren.remote.packing import pack
 from aiokanren.remote.portions import Program
+from aiokanren.terms.cells import Atom, Cell
 from aiokanren.terms.records import DictLayout, Layout
+from aiokanren.terms.reify import plain
+from aiokanren.terms.snapshot import snapshot
 
 _REPAIR = "Run this query without executor=."
 
@@ -52,7 +55,31 @@ def shared_objects(goal: Goal) -> list[Any]:
     return list({id(each): each for each in shared}.values())
 
 
+def _unique_atoms(program: Program) -> list[object]:
+    """Those that equal only themselves, so that a copy in an answer would not do."""
+    kept: list[object] = []
+    pending = [*snapshot([program.query], kept)]
+    for goal in reachable(program.goal) or ():
+        pending += goal.terms if isinstance(goal, Atomic) else ()
+    for facts in program.shared:
+        for fact in facts._storage.facts if isinstance(facts, Facts) else ():
+            pending += fact.terms
+    found: dict[int, object] = {}
+    seen: set[Cell] = set()
+    while pending:
+        term = pending.pop()
+        if type(term) is Cell and term not in seen:
+            seen.add(term)
+            pending += [term.head, term.tail]
+        elif type(term) is Atom and not term.is_shape:
+            value = plain(term)
+            if value is not None and type(value).__eq__ is object.__eq__:
+                found[id(value)] = value
+    return list(found.values())
+
+
 def packed_program(program: Program, time: int) -> bytes:
+    program.shared.extend(_unique_atoms(program))
     try:
         return pack(program, [], time)
     except Exception as error:
