@@ -5,9 +5,11 @@ import signal
 import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
+from threading import Timer
 from typing import Any, TypeVar
 
 _Result = TypeVar("_Result")
+_GRACE_SECONDS = 0.5
 
 
 class Workers(ProcessPoolExecutor):
@@ -20,6 +22,18 @@ class Workers(ProcessPoolExecutor):
             initializer=signal.signal,
             initargs=(signal.SIGINT, signal.SIG_IGN),
         )
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Ends workers that linger: a branch that never forks is given ever longer portions."""
+        timer = Timer(_GRACE_SECONDS, self._terminate)
+        timer.start()
+        super().shutdown(wait, cancel_futures=True)
+        timer.cancel()
+
+    def _terminate(self) -> None:
+        # A pool has a public way to do this only from Python 3.14.
+        for process in list((self._processes or {}).values()):
+            process.terminate()
 
     def submit(self, fn: Callable[..., _Result], /, *args: Any, **kwargs: Any) -> Future[_Result]:
         if sys.platform == "win32":
