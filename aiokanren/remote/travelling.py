@@ -55,6 +55,10 @@ def shared_objects(goal: Goal) -> list[Any]:
     return list({id(each): each for each in shared}.values())
 
 
+def _compares_by_identity(cls: Any) -> bool:
+    return cls.__eq__ is object.__eq__
+
+
 def _unique_atoms(program: Program) -> list[object]:
     """Those that equal only themselves, so that a copy in an answer would not do."""
     kept: list[object] = []
@@ -73,7 +77,7 @@ def _unique_atoms(program: Program) -> list[object]:
             pending += [term.head, term.tail]
         elif type(term) is Atom and not term.is_shape:
             value = plain(term)
-            if value is not None and type(value).__eq__ is object.__eq__:
+            if value is not None and _compares_by_identity(type(value)):
                 found[id(value)] = value
     return list(found.values())
 
