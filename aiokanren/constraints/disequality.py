@@ -96,6 +96,8 @@ class Absence(Rule):
         is_atom = type(needle) is not Cell and type(needle) is not Ref
         if type(term) is Ref:
             sort = sort_of(term)
+            if needle is NIL and sort is not None and sort.always_contains(needle):
+                return False
             if sort is not None and isinstance(sort, Finite):
                 is_atom = False
             else:

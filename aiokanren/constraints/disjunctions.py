@@ -19,9 +19,8 @@ from aiokanren.constraints.propagators import (
     variables_of,
 )
 from aiokanren.constraints.solver import decide
-from aiokanren.goals.analysis import captured_variables, is_recursive
+from aiokanren.goals.analysis import traits_of
 from aiokanren.goals.core import Disj, Fresh
-from aiokanren.goals.relation import Call
 from aiokanren.goals.rewriting import structure_key, substitute, written_variables
 from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.clauses import Clause, Clauses, enter_clauses, passes, try_clauses
@@ -165,6 +164,14 @@ def summarize(store: Store, version: Change, began: int) -> Trial:
     return trial
 
 
+def only_binds(store: Store, change: Change, free: set[Any], began: int) -> bool:
+    while change is not store.version:
+        if change.of_watch or (change.ref.birth < began and change.ref not in free):
+            return False
+        change = change.parent
+    return True
+
+
 def shared_bindings(store: Store, trials: list[Trial]) -> Any:
     """Two terms that every trial makes equal, or None."""
     if not all([trial.bound for trial in trials]):
@@ -197,20 +204,35 @@ class WrittenDisjunction(Disjunction):
     """One that comes from the user's goals, and can be turned back into them."""
 
     origin: Any
+    clauses: list[Clause]
     arity: int
     captured: list[Any]
 
     def __init__(self, guarded: Guarded) -> None:
         self.origin = guarded.origin
+        self.clauses = guarded.clauses
         definition = self.origin.definition()
-        Disjunction.__init__(self, guarded, Unfold(guarded), is_recursive(definition))
+        Disjunction.__init__(self, guarded, Unfold(guarded), traits_of(definition).is_recursive)
         self.arity = len(self.origin.serials)
-        self.captured = list(captured_variables(Call(definition, ())).values())
+        self.captured = traits_of(definition).captured
 
     def watched(self, machine: Machine) -> Row:
         """The arguments, and then the user's variables that the clauses may reach on their own."""
         own = [each for each in self.captured if not each._is_placeholder]
         return row_of([*machine.args[: self.arity], *[machine.store.ref_for(each) for each in own]])
+
+    def may_hide_entailment(self) -> bool:
+        return any([clause.calls for clause in self.clauses])
+
+    def can_be_met_by(self, store: Store, constraint: Constraint, free: set[Any]) -> bool:
+        machine, began = Machine(store, 0), store.clock
+        machine.args = constraint.args
+        self.examine.prepare(machine)  # type: ignore[attr-defined]
+        for clause in self.clauses:
+            trial = None if clause.calls else try_clause(machine, clause)
+            if trial is not None and only_binds(store, trial.version, free, began):
+                return True
+        return False
 
     def identity(self) -> Any:
         if self.origin.definition().is_nested:

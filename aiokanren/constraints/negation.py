@@ -90,7 +90,11 @@ def lower_test(lowering: Lowering, closure: Closure, wanted: bool, items: list[A
 
 
 def lower_negation(lowering: Lowering, goal: Not, items: list[Any]) -> Recursive[None]:
-    if any(each is goal for each in reachable(goal.goal) or ()):
+    written = goal
+    while type(goal.goal) is Not and type(goal.goal.goal) is Not:
+        goal = goal.goal.goal  # three negations are one
+    lowering.borrowed.append(written)
+    if any(each is written for each in reachable(goal.goal) or ()):
         raise UsageError(
             f"{lowering.name} calls itself through {goal!r}, so it may have no one meaning. "
             "Write it as a rule of an aiokanren.stable.Program."

@@ -84,6 +84,14 @@ class Network:
                     variables += new
         return Component(variables, list(links))
 
+    def can_settle(self, ref: Ref, shown: set[Ref]) -> bool:
+        """Whether its only link can be met by variables that nothing else is about."""
+        link = next(iter(self.links_of[ref])) if len(self.links_of[ref]) == 1 else None
+        if not isinstance(link, Constraint):
+            return False
+        own = (each for each in self.variables_of[link] if len(self.links_of[each]) == 1)
+        return link.kind.can_be_met_by(self.store, link, set(own) - shown)
+
     def has_value_to_spare(self, ref: Ref) -> bool:
         """Whether it has more values than its links can rule out, whatever the others are."""
         sort, links = sort_of(ref), self.links_of[ref]
@@ -115,7 +123,7 @@ def restricting_part(store: Store, visible: list[Ref]) -> tuple[list[Ref], list[
     outside = [ref for ref in network.links_of if ref not in shown]
     while outside:
         ref = outside.pop()
-        if ref not in shown and network.has_value_to_spare(ref):
+        if ref not in shown and (network.has_value_to_spare(ref) or network.can_settle(ref, shown)):
             for link in list(network.links_of[ref]):
                 outside += network.remove(link)
     parts = [

@@ -6,9 +6,9 @@ from sys import maxsize
 from typing import Any, Final
 
 from aiokanren.kernel.machine import Machine, row_of
-from aiokanren.kernel.store import Store
+from aiokanren.kernel.store import Store, set_watch
 from aiokanren.kernel.unify import unbound_in
-from aiokanren.kernel.waiters import Waiter, add_to_agenda, watch_for
+from aiokanren.kernel.waiters import Waiter, add_to_agenda, retire, watch_for
 from aiokanren.kernel.watches import Rule
 from aiokanren.native import Row, native
 from aiokanren.terms.cells import items_of, list_of
@@ -52,8 +52,16 @@ class Kind(Rule):
         """Whether one that is left when the solver has had its turns can be taken to hold."""
         return False
 
-    def implies(self, sort: Any) -> bool:
-        """Whether it gives this sort to a variable that is its first term."""
+    def may_hide_entailment(self) -> bool:
+        """Whether only a search can tell that it always holds."""
+        return False
+
+    def can_be_met_by(self, store: Store, constraint: Constraint, free: set[Any]) -> bool:
+        """Whether values for these variables can satisfy it, whatever the others are."""
+        return False
+
+    def implies(self, sort: Any, place: int) -> bool:
+        """Whether it gives this sort to a variable at that place among its terms."""
         return False
 
     def new_constraint(self, args: Row) -> Constraint:
@@ -90,3 +98,9 @@ def install(store: Store, constraint: Constraint) -> None:
         watch_for(store, ref, constraint)
     add_to_agenda(store, constraint)
     constraint.began_at = store.clock
+
+
+def retire_as_satisfiable(store: Store, constraint: Constraint) -> None:
+    """For one that is no obstacle, but need not hold of its own accord."""
+    retire(store, constraint)
+    set_watch(store, store.undecided, list(store.undecided.watch or ()))

@@ -56,16 +56,16 @@ class Simplifier:
     reifier: Reifier
     places: dict[Ref, int]  # of the variables, in the answer
     waiters: list[Constraint]
-    waiters_by_subject: dict[Term, list[Constraint]]
+    uses: dict[Term, list[Any]]  # the kinds of those that have a term, and where
 
     def __init__(self, store: Store, reifier: Reifier) -> None:
         self.store = store
         self.reifier = reifier
         restricting, self.waiters = restricting_part(store, list(reifier.unbound))
-        self.waiters_by_subject = {}
+        self.uses = {}
         for waiter in self.waiters:
-            for term in waiter.args[:1]:
-                self.waiters_by_subject.setdefault(walk(term), []).append(waiter)
+            for place, term in enumerate(waiter.args):
+                self.uses.setdefault(walk(term), []).append((waiter.kind, place))
         for ref in restricting:
             reifier.value(ref)
         self.places = {ref: place for place, ref in enumerate(reifier.unbound)}
@@ -101,7 +101,7 @@ class Simplifier:
         if sort is None:
             return []
         set_sort(self.store, ref, sort)
-        if any(each.kind.implies(sort) for each in self.waiters_by_subject.get(ref, ())):
+        if any([kind.implies(sort, place) for kind, place in self.uses.get(ref, ())]):
             return []
         return [Residue(sort.goals(self.reifier.value(ref)), sort, ref, NIL)]
 

@@ -11,19 +11,20 @@ from typing import Any, Final
 from aiokanren.constraints.credit import grant_credit
 from aiokanren.constraints.disequality import DISEQUALITY
 from aiokanren.constraints.finite import Finite, branch_on, fewest_values
-from aiokanren.constraints.network import Component, Network
-from aiokanren.constraints.propagators import FIRST, NEVER, Constraint, install
+from aiokanren.constraints.network import Component, Network, plain_watches
+from aiokanren.constraints.propagators import FIRST, NEVER, Constraint, install, variables_of
 from aiokanren.errors import InstantiationError
 from aiokanren.kernel.grounding import WaitingCall
 from aiokanren.kernel.machine import Frame, Machine, Procedure, call, proceed, push, row_of
 from aiokanren.kernel.store import Change, Store, restore, set_watch
 from aiokanren.kernel.tasks import Probe, Task, start_task
 from aiokanren.kernel.unify import unify
-from aiokanren.kernel.waiters import is_waiting, open_items
-from aiokanren.kernel.watches import settle, sort_of
+from aiokanren.kernel.waiters import is_waiting, open_items, retire
+from aiokanren.kernel.watches import Rule, add_watch, settle, sort_of
 from aiokanren.native import native
-from aiokanren.terms.cells import Ref, embed
+from aiokanren.terms.cells import Ref, embed, walk
 from aiokanren.terms.copying import are_identical, key_of, resolved
+from aiokanren.terms.values import Term
 
 
 @native
@@ -76,6 +77,7 @@ def conclude(machine: Machine, since: Any) -> Task:
                 return False
             if not is_conclusive(store, witness, component.constraints, began):
                 undecided += component.constraints
+            yield from retire_entailed(store, component.constraints)
             entailed += yield from entailed_equalities(store, component, witness)
     if entailed:
         push(machine, SEARCH_STORE, row_of([since]))
@@ -84,6 +86,26 @@ def conclude(machine: Machine, since: Any) -> Task:
     if since is not None:
         refuse_waiting_goals(store, since)
     return True
+
+
+def retire_entailed(store: Store, constraints: list[Constraint]) -> Generator[Any, Any, None]:
+    """A disjunction is entailed if it can be solved without a word about its variables."""
+    for constraint in constraints:
+        if constraint.kind.may_hide_entailment():
+            began, variables = store.clock, variables_of(store, constraint.args)
+            witness = yield Probe(SOLVE_RIGIDLY, [Component([], []), began, constraint, variables])
+            if witness is not None and not says_anything(store, witness, variables, began):
+                retire(store, constraint)
+
+
+def says_anything(store: Store, witness: Change, variables: list[Any], began: int) -> bool:
+    before = [(sort_of(ref), len(plain_watches(ref)) + 1) for ref in variables]
+    version, undecided = store.version, store.undecided.watch
+    restore(store, witness)
+    after = [(sort_of(ref), len(plain_watches(ref))) for ref in variables]
+    is_conditional = bool(open_items(store, began)) or store.undecided.watch is not undecided
+    restore(store, version)
+    return is_conditional or before != after
 
 
 def decide(store: Store, constraint: Constraint) -> Task:
@@ -211,6 +233,26 @@ class SolveOne(Procedure):
 
 
 @native
+class Rigid(Rule):
+    def post(self, store: Store, left: Term, right: Term) -> bool:
+        if walk(left) is not left:
+            return False
+        add_watch(store, left, self, left, None)
+        return True
+
+
+@native
+class SolveRigidly(Procedure):
+    """Takes the same as `SolveOne`, and variables that must stay unbound."""
+
+    def step(self, machine: Machine) -> bool:
+        for ref in machine.args[3]:
+            RIGID.post(machine.store, ref, None)
+        grant_credit(machine.store, [machine.args[2].args])
+        return call(machine, SOLVE_ONE, machine.args)
+
+
+@native
 class SolveApart(Procedure):
     """Takes the same, and two terms that are to differ."""
 
@@ -223,4 +265,6 @@ class SolveApart(Procedure):
 
 SOLVE: Final = Solve("a constraint")
 SOLVE_ONE: Final = SolveOne("a constraint")
+RIGID: Final = Rigid()
+SOLVE_RIGIDLY: Final = SolveRigidly("a constraint")
 SOLVE_APART: Final = SolveApart("a constraint")

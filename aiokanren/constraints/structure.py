@@ -4,7 +4,7 @@ from typing import Any
 
 from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
 from aiokanren.constraints.network import plain_watches
-from aiokanren.constraints.propagators import LAST, Constraint, Kind
+from aiokanren.constraints.propagators import LAST, Constraint, Kind, retire_as_satisfiable
 from aiokanren.constraints.types import Instances
 from aiokanren.goals.constraints import HasItems, Present
 from aiokanren.goals.core import Eq, Fresh, Goal, Not
@@ -63,7 +63,7 @@ class _Presence(Kind):
         return LAST
 
     def branch(self, machine: Machine, constraint: Constraint) -> bool:
-        retire(machine.store, constraint)
+        retire_as_satisfiable(machine.store, constraint)
         places = self.places(machine.store, constraint)
         if places is None or places[1]:
             return proceed(machine)
@@ -165,8 +165,8 @@ class _Items(Kind):
             and self.compare(store, known, wanted)
         )
 
-    def implies(self, sort: Any) -> bool:
-        return self.holds and sort.identity() == _DICTS.identity()
+    def implies(self, sort: Any, place: int) -> bool:
+        return self.holds and place == 0 and sort.identity() == _DICTS.identity()
 
     def is_surely_satisfiable(self) -> bool:
         return True
@@ -204,10 +204,10 @@ class Mismatch(Kind):
     def propagate(self, store: Store, constraint: Constraint) -> bool:
         began = store.clock
         pattern = self.instance(constraint.args, [new_variable(store) for _ in self.own])
-        if not could_unify(store, constraint.args[0], pattern):
-            retire(store, constraint)
-            return True
         change = try_unify(store, constraint.args[0], pattern)
+        if change is None or not could_unify(store, constraint.args[0], pattern):
+            (retire if change is None else retire_as_satisfiable)(store, constraint)
+            return True
         while change is not None and change is not store.version:
             if change.ref.birth < began:
                 return True

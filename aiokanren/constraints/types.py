@@ -7,12 +7,13 @@ from numbers import Number
 from types import EllipsisType, NoneType, NotImplementedType
 from typing import Any, Final
 
+from aiokanren.constraints.disequality import ABSENCE
 from aiokanren.constraints.finite import Choices
 from aiokanren.goals.constraints import numbero, typeo
 from aiokanren.kernel.store import Store
-from aiokanren.kernel.watches import Sort
+from aiokanren.kernel.watches import Sort, set_sort, watches_of
 from aiokanren.native import native
-from aiokanren.terms.cells import LIST, NIL, RECORD, Atom, Cell, make_atom, value_of, walk
+from aiokanren.terms.cells import LIST, NIL, RECORD, Atom, Cell, Ref, make_atom, value_of, walk
 from aiokanren.terms.records import layout_of
 from aiokanren.terms.values import Cons, Term
 
@@ -71,6 +72,15 @@ class Instances(Sort):
         if both.identity() == self.identity():
             return self
         return both if both.some_class() is not None else None
+
+    def always_contains(self, atom: Term) -> bool:
+        return atom is NIL and list in self.classes
+
+    def impose(self, store: Store, ref: Ref) -> bool:
+        set_sort(store, ref, self)
+        if not self.always_contains(NIL):
+            return True
+        return not any([w.rule is ABSENCE and walk(w.left) is NIL for w in watches_of(ref)])
 
     def some_class(self) -> Any:
         """A class that exists now and whose instances all belong, if there is one."""

@@ -1,7 +1,7 @@
 """What a goal can lead to."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from aiokanren.goals.choice import Committed
 from aiokanren.goals.core import Fresh, Goal, StateGoal
@@ -9,6 +9,7 @@ from aiokanren.goals.host import Project
 from aiokanren.goals.relation import Body, Call, Definition
 from aiokanren.goals.rewriting import Variables, written_variables
 from aiokanren.goals.variables import Home
+from aiokanren.terms.values import Variable
 
 IMPURE = (Committed, Project, StateGoal)
 _MOST_DEFINITIONS = 500  # keyword-only values can make endlessly many
@@ -64,9 +65,20 @@ def captured_variables(goal: Goal) -> Variables:
     return {serial: variable for serial, variable in mentioned if serial not in owned}
 
 
-def is_recursive(definition: Definition) -> bool:
-    goals = reachable(definition.body().goal)
-    return goals is None or any(isinstance(g, Call) and g.definition is definition for g in goals)
+class Traits(NamedTuple):
+    is_recursive: bool
+    captured: list[Variable]
+
+
+def traits_of(definition: Definition) -> Traits:
+    if definition.traits is None:
+        goals = reachable(definition.body().goal)
+        calls = (each for each in goals or () if isinstance(each, Call))
+        definition.traits = Traits(
+            goals is None or any(call.definition is definition for call in calls),
+            list(captured_variables(Call(definition, ())).values()),
+        )
+    return definition.traits  # type: ignore[no-any-return]
 
 
 class Closure(Definition):

@@ -59,6 +59,9 @@ class Goal(NotATerm):
             "and `if await run(1, x, goal):` to ask whether it holds."
         )
 
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
     def __repr__(self) -> str:
         return self._describe(_SHOWN_DEPTH)
 
@@ -125,10 +128,29 @@ class Atomic(Goal):
     def _describe(self, depth: int) -> str:
         return f"{self.name}({show(self.terms)})"
 
+    def _subject(self) -> dict[str, Any]:
+        """A subclass's slots, which hold what it is about: a definition, a class, a function."""
+        subclasses = type(self).__mro__[: -len(Atomic.__mro__)]
+        return {name: getattr(self, name) for cls in subclasses for name in vars(cls)["__slots__"]}
+
     def _meaning(self) -> object:
-        # A subclass's own slots hold what it is about: a definition, a class, a function.
-        own = [name for cls in type(self).__mro__[:-4] for name in vars(cls)["__slots__"]]
-        return self.name, len(self.terms), *[id(getattr(self, name)) for name in own]
+        return self.name, len(self.terms), *map(id, self._subject().values())
+
+    def _with_terms(self, terms: Sequence[Term]) -> Self:
+        changed = _rebuilt(type(self), self.name, (), self._subject())
+        changed.kept, changed.terms = self.kept, tuple(terms)
+        return changed  # type: ignore[no-any-return]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (type(self), self.name, [*map(plain, self.terms)], self._subject())
+
+
+def _rebuilt(cls: type[Atomic], name: str, values: Iterable[Term], subject: dict[str, Any]) -> Any:
+    goal = object.__new__(cls)
+    Atomic.__init__(goal, name, values)
+    for slot, value in subject.items():
+        setattr(goal, slot, value)
+    return goal
 
 
 class Primitive(Atomic):
@@ -188,6 +210,9 @@ class Junction(Goal):
             backwards += reversed(link._last)
             link = link._start
         return backwards[::-1]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (tuple(self.goals),)
 
     def _parts(self) -> Sequence[Goal]:
         return self.goals
@@ -252,6 +277,9 @@ class Wrapper(Goal):
         if name not in self._derived:
             self._derived.setdefault(name, derive(self.goal))
         return self._derived[name]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.goal,)
 
     def __eq__(self, other: object) -> bool:
         return repr(self) == repr(other) if type(other) is type(self) else NotImplemented

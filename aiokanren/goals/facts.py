@@ -33,14 +33,17 @@ class Facts:
         for row in rows:
             if isinstance(row, str | bytes) or not isinstance(row, Sequence):
                 raise UsageError(f"Each row must be a tuple. For one column, write ({row!r},).")
-            Facts.add(self, *row)
+            self._add(row, is_original=True)
 
     def add(self, *row: Any) -> None:
         """Adds a row, unless it is there."""
+        self._add(row, is_original=False)
+
+    def _add(self, row: Sequence[Any], is_original: bool) -> None:
         kept: list[object] = []
         terms = self._ground_terms(row, kept)
         self._arity = len(terms)
-        self._storage.add(terms, kept)
+        self._storage.add(terms, kept, is_original)
 
     def discard(self, *row: Any) -> None:
         """Removes a row, if it is there."""

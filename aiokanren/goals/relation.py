@@ -45,6 +45,7 @@ class Definition:
         self.is_nested = False  # whether its own body may mention the variables of that one
         self.is_transparent = False  # whether it only stands for a goal that the user wrote
         self.is_logical: bool | None = None  # whether tests may pass its calls, once that is known
+        self.traits: Any = None  # what `traits_of` has found out
         self.settings: dict[str, Any] = {}
         self.code: dict[object, Any] = {}
         self.borrowed: list[object] = []  # what that code holds only weakly

@@ -1,7 +1,6 @@
 """The variables of a goal, and the same goal about other terms."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from copy import copy
 from typing import Any, TypeVar
 
 from aiokanren.goals.core import Atomic, Fresh, Goal
@@ -46,9 +45,7 @@ def _written_variables(goal: Goal) -> Recursive[Variables]:
 
 
 def with_terms(goal: _Atomic, terms: Sequence[Term]) -> _Atomic:
-    changed = copy(goal)
-    changed.terms = tuple(terms)
-    return changed
+    return goal._with_terms(terms)
 
 
 def substitute_term(term: Term, values: Mapping[Any, Term]) -> Term:

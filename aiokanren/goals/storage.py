@@ -78,14 +78,17 @@ class Storage:
         self.kept = {}
         self.sweep_at = 0
 
-    def add(self, terms: Any, kept: list[Any]) -> None:
+    def add(self, terms: Any, kept: list[Any], is_original: bool) -> None:
+        """A table's first rows have always been there, as a running query may have made it."""
         row = blank_row(len(terms))
         for place in range(len(terms)):
             fill(row, place, terms[place])
         key = row_key(row)
         with TIMELINE.lock:
             if key not in self.present:
-                fact = self.present[key] = Fact(row, TIMELINE.advance(), maxsize)
+                fact = self.present[key] = Fact(
+                    row, 0 if is_original else TIMELINE.advance(), maxsize
+                )
                 if kept:
                     self.kept[fact] = kept
                 self.facts.append(fact)

@@ -83,6 +83,9 @@ class Var(Variable, Operand, Generic[_Value]):
     def __hash__(self) -> int:
         return hash(self.serial)
 
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
     def __iter__(self) -> Iterator[Any]:
         return iter((Splice(self),))
 

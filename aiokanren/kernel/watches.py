@@ -46,6 +46,9 @@ class Sort(Rule):
     def is_logical(self) -> bool:
         return True
 
+    def always_contains(self, atom: Term) -> bool:
+        return False
+
     def has_only_atoms(self) -> bool:
         raise NotImplementedError
 

@@ -46,6 +46,10 @@ class Following(Budgets):
 
     root: Place
 
+    def __init__(self, machine: Machine) -> None:
+        Budgets.__init__(self, machine)
+        self.is_fair = False
+
     def notice_fork(self) -> None:
         machine, store = self.machine, self.machine.store
         other: Branch = machine.alternative  # type: ignore[assignment]

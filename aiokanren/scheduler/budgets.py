@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from aiokanren.kernel.machine import pop_frame, resume, suspend
+from aiokanren.kernel.machine import Machine, pop_frame, resume, suspend
 from aiokanren.kernel.stepping import step
 from aiokanren.kernel.store import put_aside
 from aiokanren.native import inline, native
@@ -28,10 +28,17 @@ LEAST_SHARE: Final = 8
 FIRST_ROUND: Final = 64
 LONGEST_ROUND: Final = 16384
 PATIENCE: Final = 200  # the turns for which a diving fork, counting in its phase, keeps to one side
+NO_END: Final = 2_000_000_000
 
 
 @native
 class Budgets(Strategy):
+    is_fair: bool  # if not, it goes depth first outside tests, and its owner sees to fairness
+
+    def __init__(self, machine: Machine) -> None:
+        Strategy.__init__(self, machine)
+        self.is_fair = True
+
     def notice_fork(self) -> None:
         """May change or drop the machine's alternative."""
 
@@ -55,10 +62,10 @@ class Budgets(Strategy):
                 fork = take_alternative(self)
                 if machine.is_diving:
                     machine.is_diving = False
-                    fork.phase = PATIENCE
+                    fork.phase = PATIENCE if self.is_fair or machine.scope is not None else NO_END
                 share(self, fork)
             if machine.procedure is None:
-                if is_answer(self):
+                if is_answer(self) and (self.is_fair or machine.scope is not None):
                     fork = promote(self)
                     self.limit = fork.limit
                     share(self, fork)

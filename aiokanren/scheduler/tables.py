@@ -7,7 +7,7 @@ from typing import Any, Final
 from aiokanren.constraints.network import plain_watches
 from aiokanren.constraints.residual import residues
 from aiokanren.constraints.solver import concluding
-from aiokanren.goals.analysis import captured_variables, first_literal
+from aiokanren.goals.analysis import first_literal, traits_of
 from aiokanren.kernel.compiler import call_terms, procedure_for
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import (
@@ -300,5 +300,5 @@ def lower_tabled(lowering: Lowering, call: Any, items: list[Any]) -> None:
         literal._lower_around(lowering, call, items)
         return
     body = procedure_for(call.definition, lowering.dialect.plain)
-    captured = [each for each in captured_variables(call).values() if not each._is_placeholder]
+    captured = [each for each in traits_of(call.definition).captured if not each._is_placeholder]
     lowering.invoke(CallTable(body, captured), [*call_terms(lowering, call), *captured], items)

@@ -245,3 +245,9 @@ MISTAKES = {
 def test_a_mistake_is_a_usage_error(mistake):
     with pytest.raises(UsageError):
         mistake()
+
+
+def test_a_table_that_a_body_makes_has_its_rows_in_the_first_query():
+    x = var()
+    digit = relation(lambda value: Facts([(1,), (2,)])(value))
+    assert sorted(run_sync(None, x, digit(x))) == [1, 2]

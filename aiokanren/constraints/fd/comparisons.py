@@ -6,6 +6,7 @@ from math import gcd
 from typing import Any, Final
 
 from aiokanren.constraints.fd.domains import (
+    INTEGERS,
     Domain,
     bounds_of,
     domain_of,
@@ -97,6 +98,9 @@ class Comparison(Kind):
 
     def identity(self) -> Any:
         return tuple(self.monomials), self.least, self.most, self.excludes
+
+    def implies(self, sort: Any, place: int) -> bool:
+        return bool(sort.identity() == INTEGERS.identity())
 
     def goal(self, terms: list[Term]) -> Any:
         return with_terms(self.template, terms)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from aiokanren.constraints.fd.domains import Domain, domain_of, leaves, make_integer
+from aiokanren.constraints.fd.domains import INTEGERS, Domain, domain_of, leaves, make_integer
 from aiokanren.constraints.propagators import Constraint, Kind
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
@@ -21,6 +21,9 @@ class Distinct(Kind):
     def __init__(self, template: Any) -> None:
         self.template = template
         self.waits_for_values = True
+
+    def implies(self, sort: Any, place: int) -> bool:
+        return bool(sort.identity() == INTEGERS.identity())
 
     def goal(self, terms: list[Term]) -> Any:
         return with_terms(self.template, [list_of(terms)])

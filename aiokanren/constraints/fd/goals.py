@@ -16,6 +16,7 @@ from aiokanren.goals.rewriting import with_terms
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Cons, Term, Variable
 
+_MOST_INTERVALS = 1_000_000
 # What the difference of the sides must be: at least, at most, and whether it is not zero.
 _MEANINGS: dict[str, tuple[Any, Any, bool]] = {
     "equal": (0, 0, False),
@@ -100,6 +101,11 @@ def domain(x_or_list: Term, integers: Iterable[int]) -> Goal:
         isinstance(integers, list) and all(type(each) is int for each in integers)
     ):
         raise UsageError("domain takes ints, as in domain(x, range(10)). For others, use one_of.")
+    if isinstance(integers, range) and abs(integers.step) > 1 and integers[_MOST_INTERVALS:]:
+        raise UsageError(
+            f"{integers} has too many gaps to list. Write domain(n, range(...)) and "
+            f"equal(x, {integers.step} * n + {integers.start})."
+        )
     if bounds := bounds_of(integers):
         return InDomain(x_or_list, Domain(bounds), may_be_list=True)
     return succeed if isinstance(x_or_list, list | tuple) and not x_or_list else fail

@@ -10,7 +10,7 @@ from inspect import iscoroutinefunction
 from typing import Any, NamedTuple, NoReturn
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.analysis import is_recursive, reachable
+from aiokanren.goals.analysis import traits_of, reachable
 from aiokanren.goals.constraints import Absent, Neq, OneOf, Present, Typed
 from aiokanren.goals.core import Atomic, Eq, Goal
 from aiokanren.goals.host import Compute, Where
@@ -119,7 +119,7 @@ def _unfolded(clause: Clause) -> Iterator[list[Goal]]:
 def _is_worth_opening(procedure: Procedure) -> bool:
     if procedure.definition is None:
         return not _is_table(procedure)
-    return len(procedure.clauses) == 1 and not is_recursive(procedure.definition)
+    return len(procedure.clauses) == 1 and not traits_of(procedure.definition).is_recursive
 
 
 def _is_table(procedure: Procedure) -> bool:
