@@ -12,11 +12,11 @@ from aiokanren.goals.core import Conj, Goal, as_goals
 from aiokanren.goals.variables import Var
 from aiokanren.proofs.explaining import begin_explaining
 from aiokanren.proofs.proof import Proof
+from aiokanren.scheduler.awaiting.spawning import running_library
 from aiokanren.scheduler.driver import drive, drive_to_the_end, drive_without_loop, finish
 from aiokanren.scheduler.options import SearchOptions, is_count, read_options
 from aiokanren.scheduler.search import Search
 from aiokanren.scheduler.solving import solve
-from aiokanren.scheduler.spawning import running_library
 from aiokanren.scheduler.starting import begin_query, new_search
 from aiokanren.terms.values import Term
 

@@ -16,7 +16,7 @@ class Comparison:
         peer_headings = [f"{peer} {unit}" for peer in peers for unit in ("ms", "/ ours")]
         self._table = Table(["workload", "ms", "steps", "peak MB", *peer_headings], [*rows, _MEAN])
         self._cap_seconds = cap_seconds
-        self._ratios: dict[str, list[float]] = {peer: [] for peer in peers}
+        self._ratios: dict[str, dict[str, float]] = {peer: {} for peer in peers}
         self._notes: list[str] = []
 
     def print_head(self) -> None:
@@ -25,7 +25,7 @@ class Comparison:
     def print_row(self, row: str, ours: Outcome, peers: Mapping[str, Outcome]) -> None:
         cells = [row, _time(ours), *_effort(ours)]
         for peer, theirs in peers.items():
-            cells += [_time(theirs), self._record_ratio(peer, ours, theirs)]
+            cells += [_time(theirs), self._record_ratio(row, peer, ours, theirs)]
         self._table.print_row(cells)
         for engine, outcome in {"aiokanren": ours, **peers}.items():
             if isinstance(outcome, Failure) and outcome.detail:
@@ -35,12 +35,18 @@ class Comparison:
         if self._ratios:
             cells = [_MEAN, "", "", ""]
             for ratios in self._ratios.values():
-                cells += [f"of {len(ratios)}", figure(geometric_mean(ratios)) if ratios else ""]
+                cells += [
+                    f"of {len(ratios)}",
+                    figure(geometric_mean(ratios.values())) if ratios else "",
+                ]
             self._table.print_row(cells)
         if self._notes:
             print("", *self._notes, sep="\n")
 
-    def _record_ratio(self, peer: str, ours: Outcome, theirs: Outcome) -> str:
+    def ratios_to(self, peer: str) -> Mapping[str, float]:
+        return self._ratios[peer]
+
+    def _record_ratio(self, row: str, peer: str, ours: Outcome, theirs: Outcome) -> str:
         if isinstance(ours, Failure) or not ours.seconds:
             return ""
         if isinstance(theirs, Failure):
@@ -48,7 +54,7 @@ class Comparison:
             return f"> {figure(self._cap_seconds / ours.seconds)}" if capped else ""
         if not theirs.seconds:  # Too quick for that peer's clock.
             return ""
-        self._ratios[peer].append(theirs.seconds / ours.seconds)
+        self._ratios[peer][row] = theirs.seconds / ours.seconds
         return figure(theirs.seconds / ours.seconds)
 
 

@@ -12,9 +12,12 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from benchmarks.capped import Caps
+from benchmarks.chart import ratio_chart
 from benchmarks.comparison import Comparison
 from benchmarks.engines import (
     CHEZ_CLOCK,
@@ -27,6 +30,12 @@ from benchmarks.engines import (
 from benchmarks.measure import Failure, Outcome, Reason
 
 CASES = Path(__file__).parent / "cases"
+TEST_CASES = Path(__file__).parents[1] / "tests" / "cases"
+# The largest query of each kind among the divergence cases.
+_WELL_ORDERED = {
+    *("appendo-backward-300", "reverso-forward-90", "reverso-backward-90", "sorto-forward-30"),
+    *("sorto-backward-6", "permo-forward-6", "divo-19", "leaveso-backward-8"),
+}
 _WRITE_ARITHMETIC = """
 from aiokanren.relations.binary import divo, expo, leo, logo, lto, minuso, multo, pluso
 from aiokanren.scheme import dumps
@@ -39,10 +48,22 @@ def load_workloads() -> dict[str, Workload]:
         "workloads.scm": (CASES / "workloads.scm").read_text("utf-8"),
         "binary arithmetic": _ask_child(_WRITE_ARITHMETIC),
     }
-    return {
-        case["name"]: Workload(case["name"], programs[case["needs"]], case["query"], case["count"])
-        for case in json.loads((CASES / "workloads.json").read_text("utf-8"))
-    }
+    cases = [_read_cases(CASES / name) for name in ("workloads.json", "synthesis.json")]
+    workloads = [
+        Workload(case["name"], programs[case["needs"]], case["query"], case["count"])
+        for case in chain(*cases)
+    ]
+    ordered = (TEST_CASES / "divergence.scm").read_text("utf-8")
+    workloads += [
+        Workload(case["name"].removesuffix("-good"), ordered, case["query"], case["count"])
+        for case in _read_cases(TEST_CASES / "divergence.json")
+        if case["name"].removesuffix("-good") in _WELL_ORDERED
+    ]
+    return {workload.name: workload for workload in workloads}
+
+
+def _read_cases(path: Path) -> Any:
+    return json.loads(path.read_text("utf-8"))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -61,6 +82,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         comparison.print_row(name, ours, theirs)
         all_well &= _went_well(ours, theirs.values())
     comparison.print_foot()
+    if options.chart:
+        options.chart.write_text(ratio_chart(comparison.ratios_to(list(peers)[-1])), "utf-8")
     return 0 if all_well else 1
 
 
@@ -86,7 +109,10 @@ def _parse(arguments: Sequence[str] | None, known: list[str]) -> argparse.Namesp
         metavar="EXPR",
         help="a Scheme expression for CPU time in seconds (default: one for Chez Scheme)",
     )
+    add("--chart", type=Path, metavar="FILE", help="draw the ratios to the last peer, as SVG")
     options = parser.parse_args(arguments)
+    if options.chart and options.no_pypi and not options.scheme:
+        parser.error("--chart needs a peer")
     if unknown := [name for name in options.names if name not in known]:
         parser.error(f"no workload named {', '.join(unknown)}; choose from {', '.join(known)}")
     return options

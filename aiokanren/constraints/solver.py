@@ -8,11 +8,10 @@ from __future__ import annotations
 from collections.abc import Generator
 from typing import Any, Final
 
-from aiokanren.constraints.credit import grant_credit
-from aiokanren.constraints.disequality import DISEQUALITY
-from aiokanren.constraints.finite import Finite, branch_on, fewest_values
+from aiokanren.constraints.finite import Finite
 from aiokanren.constraints.network import Component, Network, plain_watches
-from aiokanren.constraints.propagators import FIRST, NEVER, Constraint, install, variables_of
+from aiokanren.constraints.propagators import Constraint, install, variables_of
+from aiokanren.constraints.witness import SOLVE_APART, SOLVE_ONE, SOLVE_RIGIDLY, renew_credit
 from aiokanren.errors import InstantiationError
 from aiokanren.kernel.grounding import WaitingCall
 from aiokanren.kernel.machine import Frame, Machine, Procedure, call, proceed, push, row_of
@@ -20,11 +19,10 @@ from aiokanren.kernel.store import Change, Store, restore, set_watch
 from aiokanren.kernel.tasks import Probe, Task, start_task
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.waiters import is_waiting, open_items, retire
-from aiokanren.kernel.watches import Rule, add_watch, settle, sort_of
+from aiokanren.kernel.watches import settle, sort_of
 from aiokanren.native import native
-from aiokanren.terms.cells import Ref, embed, walk
+from aiokanren.terms.cells import Ref, embed
 from aiokanren.terms.copying import are_identical, key_of, resolved
-from aiokanren.terms.values import Term
 
 
 @native
@@ -53,12 +51,6 @@ class SearchStore(Procedure):
 
 CONCLUDE: Final = Conclude("a constraint")
 SEARCH_STORE: Final = SearchStore("a constraint")
-
-
-def renew_credit(store: Store, constraints: list[Constraint]) -> None:
-    arguments = [each.args for each in constraints if each.procedure is not None]
-    if arguments:
-        grant_credit(store, arguments)
 
 
 def concluding(last: Frame, since: Any) -> Frame:
@@ -190,81 +182,3 @@ def refined(store: Store, witness: Change, groups: list[Any], probed: list[Any])
         pending += [rest] * (len(rest) > 1)
     restore(store, version)
     return parts
-
-
-@native
-class Solve(Procedure):
-    """Takes a component, and the time after which all on the agenda has come from it."""
-
-    def step(self, machine: Machine) -> bool:
-        component = machine.args[0]
-        store = machine.store
-        items = [*component.variables, *component.links, *open_items(store, machine.args[1])]
-        store.fuel -= len(items)
-        constraint = next_constraint(store, items)
-        if constraint is None or constraint.kind.turn(store) != FIRST:
-            ref = fewest_values(items)
-            if ref is not None:
-                return branch_on(machine, ref)
-        if constraint is None:
-            return proceed(machine)
-        push(machine, self, machine.args)
-        return constraint.kind.branch(machine, constraint)
-
-
-def next_constraint(store: Store, items: list[Any]) -> Constraint | None:
-    best: Constraint | None = None
-    earliest: int = NEVER
-    for item in items:
-        if isinstance(item, Constraint) and is_waiting(item) and item.kind.turn(store) < earliest:
-            best, earliest = item, item.kind.turn(store)
-    return best
-
-
-@native
-class SolveOne(Procedure):
-    """Takes the same as `Solve`, and a constraint to begin with."""
-
-    def step(self, machine: Machine) -> bool:
-        constraint: Constraint = machine.args[2]
-        grant_credit(machine.store, [])
-        push(machine, SOLVE, machine.args)
-        return constraint.kind.branch(machine, constraint)
-
-
-@native
-class Rigid(Rule):
-    def post(self, store: Store, left: Term, right: Term) -> bool:
-        if walk(left) is not left:
-            return False
-        add_watch(store, left, self, left, None)
-        return True
-
-
-@native
-class SolveRigidly(Procedure):
-    """Takes the same as `SolveOne`, and variables that must stay unbound."""
-
-    def step(self, machine: Machine) -> bool:
-        for ref in machine.args[3]:
-            RIGID.post(machine.store, ref, None)
-        grant_credit(machine.store, [machine.args[2].args])
-        return call(machine, SOLVE_ONE, machine.args)
-
-
-@native
-class SolveApart(Procedure):
-    """Takes the same, and two terms that are to differ."""
-
-    def step(self, machine: Machine) -> bool:
-        store, args = machine.store, machine.args
-        renew_credit(store, args[0].constraints)
-        is_possible = DISEQUALITY.post(store, args[2], args[3]) and settle(store)
-        return is_possible and call(machine, SOLVE, args)
-
-
-SOLVE: Final = Solve("a constraint")
-SOLVE_ONE: Final = SolveOne("a constraint")
-RIGID: Final = Rigid()
-SOLVE_RIGIDLY: Final = SolveRigidly("a constraint")
-SOLVE_APART: Final = SolveApart("a constraint")

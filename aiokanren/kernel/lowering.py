@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Final, NamedTuple
 
 from aiokanren.goals.core import Conj, Disj, Eq, Fresh, Goal
-from aiokanren.kernel.blocks import Block, Control, Group, Local, assemble
+from aiokanren.kernel.blocks import Block, Local, assemble
 from aiokanren.kernel.clauses import Clauses, Invocation, Test
 from aiokanren.kernel.index import MOST_CLAUSES
 from aiokanren.kernel.machine import Procedure
@@ -206,9 +206,6 @@ class Lowering:
             if len(calls) > 1:
                 shaped[-len(calls) :] = [self.dialect.join_calls(self, calls)]
         return shaped
-
-    def group(self, procedure: Control, blocks: list[Block]) -> Group:
-        return Group(procedure, blocks)
 
     def test(self, rule: Rule | None, left: Term, right: Term, items: list[Any]) -> None:
         templates = self.templates([left, right], items)

@@ -11,7 +11,6 @@ from importlib.util import find_spec
 from io import BytesIO
 from typing import Any
 
-from aiokanren.goals.core import Goal, Junction, Wrapper
 from aiokanren.goals.facts import Facts
 from aiokanren.goals.relation import Definition
 from aiokanren.goals.variables import Free, Var
@@ -37,8 +36,6 @@ class _Packer(_Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
         if type(value) is Cell or type(value) is Atom:
             return _term, (plain(value), self.kept)
-        if isinstance(value, Goal):
-            return self.reduce_goal(value)
         if isinstance(value, Var) and not isinstance(value, Free):
             return Var, (value.name,), (None, {"_is_placeholder": value._is_placeholder})
         if isinstance(value, Definition):
@@ -57,25 +54,9 @@ class _Packer(_Pickler):  # type: ignore[misc]
         inherited = getattr(super(), "reducer_override", None)
         return NotImplemented if inherited is None else inherited(value)
 
-    def reduce_goal(self, goal: Goal) -> Any:
-        if isinstance(goal, Junction):
-            return type(goal), (tuple(goal.goals),)
-        if isinstance(goal, Wrapper):
-            return type(goal), (goal.goal,)
-        state = goal.__getstate__()[1]  # type: ignore[index]
-        return (
-            _blank,
-            (type(goal),),
-            (None, state | {"kept": self.kept} if "kept" in state else state),
-        )
-
 
 def _term(value: Any, kept: list[object]) -> Any:
     return snapshot([value], kept)[0]
-
-
-def _blank(cls: type) -> object:
-    return object.__new__(cls)
 
 
 def _facts(name: str, rows: list[Any]) -> Facts:

@@ -13,10 +13,10 @@ from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure, last_fram
 from aiokanren.remote.packing import unpack
 from aiokanren.remote.portions import Portion, Program, Report, run_portion
 from aiokanren.remote.travelling import packed_program, shared_objects
+from aiokanren.scheduler.awaiting.pulling import Pull
+from aiokanren.scheduler.awaiting.spawning import Spawner
 from aiokanren.scheduler.feeds import Outcome, read
-from aiokanren.scheduler.pulling import Pull
 from aiokanren.scheduler.search import Search
-from aiokanren.scheduler.spawning import Spawner
 from aiokanren.terms.reify import plain
 from aiokanren.terms.snapshot import snapshot
 

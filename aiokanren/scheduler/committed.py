@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Final
 
 from aiokanren.constraints.solver import CONCLUDE
-from aiokanren.kernel.blocks import Control
+from aiokanren.kernel.blocks import Control, Group
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, call, push, row_of
 from aiokanren.kernel.scopes import cut_scope, open_scope, step_out_of_scope
@@ -59,6 +59,6 @@ def lower_committed(lowering: Lowering, goal: Any, items: list[Any]) -> Recursiv
             inner: list[Any] = []
             yield lowering.lower(part, inner, True)
             blocks.append(lowering.block([inner]))
-        group = lowering.group(IfThenElse(goal.name, commit), [*blocks, otherwise])
+        group = Group(IfThenElse(goal.name, commit), [*blocks, otherwise])
         otherwise = lowering.block([[group]])
     items.append(otherwise)

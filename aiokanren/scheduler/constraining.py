@@ -18,7 +18,7 @@ from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, row_of
 from aiokanren.kernel.waiters import WAKE, is_waiting
 from aiokanren.kernel.watches import could_unify, watches_of
-from aiokanren.scheduler.calling import CallProject
+from aiokanren.scheduler.awaiting.calling import CallProject
 from aiokanren.scheduler.feeds import unify_rows
 from aiokanren.scheduler.lookup import LookUp, find_candidates
 from aiokanren.terms.cells import Ref, list_of, walk

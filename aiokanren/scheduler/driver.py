@@ -6,10 +6,10 @@ from time import perf_counter
 import anyio
 
 from aiokanren.errors import UsageError
+from aiokanren.scheduler.awaiting.spawning import running_library
+from aiokanren.scheduler.awaiting.waits import Waits
 from aiokanren.scheduler.pacing import current_pacer
 from aiokanren.scheduler.search import Search
-from aiokanren.scheduler.spawning import running_library
-from aiokanren.scheduler.waits import Waits
 
 _SLICE_WITHOUT_LOOP = 0.01
 

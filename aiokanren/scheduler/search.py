@@ -15,14 +15,14 @@ from aiokanren.kernel.machine import NO_ARGUMENTS, Branch, Frame, Machine, Proce
 from aiokanren.kernel.store import EMPTY, FIRST_BIRTH, Change, Store, pin, restore, undo_one
 from aiokanren.kernel.waiters import RUN_WAITERS, take_due
 from aiokanren.native import Row, native
-from aiokanren.scheduler.completion import Sweeper
+from aiokanren.scheduler.awaiting.waits import Waits
 from aiokanren.scheduler.diagnosis import diagnose
 from aiokanren.scheduler.options import Stats
-from aiokanren.scheduler.race import Race
+from aiokanren.scheduler.reordering.race import Race
 from aiokanren.scheduler.strategies import ROLLBACK, STRATEGIES
-from aiokanren.scheduler.tables import Tables
+from aiokanren.scheduler.tabling.completion import Sweeper
+from aiokanren.scheduler.tabling.tables import Tables
 from aiokanren.scheduler.tree import Strategy
-from aiokanren.scheduler.waits import Waits
 
 FUEL: Final = 1000
 UNDONE_AT_ONCE: Final = 2000
@@ -159,9 +159,8 @@ class Search:
                 self.strategy.run(last_step)
             elif not self.sweeper.work():
                 self.strategy.run(min(last_step, self.sweeper.next_step))
-            if perf_counter() >= deadline - (
-                0 if self.waits is None else self.waits.owed_seconds()
-            ):
+            owed = 0 if self.waits is None else self.waits.owed_seconds()
+            if perf_counter() + owed >= deadline:
                 return
 
     def last_step(self) -> int:

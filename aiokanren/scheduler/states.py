@@ -20,8 +20,8 @@ from aiokanren.kernel.store import EMPTY, Change, Store, pin, visit
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.waiters import Waiter, propagate_due
 from aiokanren.kernel.watches import settle
+from aiokanren.scheduler.awaiting.pulling import Pull
 from aiokanren.scheduler.feeds import Outcome, read
-from aiokanren.scheduler.pulling import Pull
 from aiokanren.terms.cells import NIL
 from aiokanren.terms.values import Term
 

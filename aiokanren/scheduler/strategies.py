@@ -16,8 +16,9 @@ from aiokanren.kernel.compiler import lower_call
 from aiokanren.kernel.lowering import Dialect
 from aiokanren.kernel.machine import Machine
 from aiokanren.kernel.optimizing import lower_or_inline, with_tests_hoisted
+from aiokanren.scheduler.awaiting.calling import lower_compute, lower_project, lower_where
+from aiokanren.scheduler.awaiting.pulling import lower_source
 from aiokanren.scheduler.budgets import Budgets
-from aiokanren.scheduler.calling import lower_compute, lower_project, lower_where
 from aiokanren.scheduler.committed import lower_committed
 from aiokanren.scheduler.constraining import (
     lower_guarded_facts,
@@ -26,8 +27,7 @@ from aiokanren.scheduler.constraining import (
     refuse_impure,
 )
 from aiokanren.scheduler.lookup import lower_facts
-from aiokanren.scheduler.pulling import lower_source
-from aiokanren.scheduler.rollback import (
+from aiokanren.scheduler.reordering.rollback import (
     cluster,
     lower_impure,
     lower_unwatched_negation,
@@ -36,7 +36,7 @@ from aiokanren.scheduler.rollback import (
 )
 from aiokanren.scheduler.states import lower_state_goal
 from aiokanren.scheduler.streams import FAIR, UNFAIR, Streams
-from aiokanren.scheduler.tables import lower_tabled
+from aiokanren.scheduler.tabling.tables import lower_tabled
 from aiokanren.scheduler.tree import Strategy
 
 _LOWERERS: dict[type, Callable[..., Any]] = {

@@ -17,8 +17,8 @@ from aiokanren.kernel.store import set_watch
 from aiokanren.kernel.tasks import start_task
 from aiokanren.native import Row, native
 from aiokanren.scheduler.feeds import Outcome, read, unify_rows
-from aiokanren.scheduler.rollback import lower_impure
-from aiokanren.scheduler.tables import ground_row
+from aiokanren.scheduler.reordering.rollback import lower_impure
+from aiokanren.scheduler.tabling.tables import ground_row
 from aiokanren.stable.ground import GroundProgram
 from aiokanren.stable.grounding import Grounder, RuleTable, add_literal, literals_of
 from aiokanren.stable.theory import Theory

@@ -12,8 +12,8 @@ from anyio import to_thread
 from aiokanren.errors import UsageError
 from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure
 from aiokanren.kernel.tasks import Probe
+from aiokanren.scheduler.awaiting.waits import Job, Waits
 from aiokanren.scheduler.feeds import read
-from aiokanren.scheduler.waits import Job, Waits
 
 _MOST_MODELS_AHEAD = 64
 _POLL_SECONDS = 0.01

@@ -14,7 +14,7 @@ from aiokanren.kernel.machine import Machine, Procedure, proceed, row_of
 from aiokanren.kernel.store import Store, new_variable, set_watch
 from aiokanren.native import Row, native
 from aiokanren.scheduler.feeds import Feed, Supplier, read, variant_key
-from aiokanren.scheduler.tables import Table, Tables, ground_row
+from aiokanren.scheduler.tabling.tables import Table, Tables, ground_row
 from aiokanren.stable.ground import GroundProgram
 from aiokanren.terms.cells import NIL, Cell, Ref, items_of, walk
 from aiokanren.terms.printing import show

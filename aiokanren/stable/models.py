@@ -11,7 +11,7 @@ from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, push, row_of
 from aiokanren.kernel.scopes import is_rival
 from aiokanren.kernel.tasks import Task, start_task
-from aiokanren.scheduler.rollback import give_up
+from aiokanren.scheduler.reordering.rollback import give_up
 from aiokanren.stable.calls import grounder_of, take_in, theory_of
 from aiokanren.stable.theory import Theory
 from aiokanren.terms.reify import plain

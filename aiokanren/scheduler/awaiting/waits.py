@@ -11,10 +11,10 @@ from anyio.lowlevel import checkpoint
 
 from aiokanren.kernel.machine import Branch
 from aiokanren.kernel.scopes import is_cut_off
+from aiokanren.scheduler.awaiting.slots import Slots
+from aiokanren.scheduler.awaiting.spawning import Spawner
 from aiokanren.scheduler.feeds import Feed, Supplier
 from aiokanren.scheduler.pacing import current_pacer
-from aiokanren.scheduler.slots import Slots
-from aiokanren.scheduler.spawning import Spawner
 from aiokanren.scheduler.tree import Strategy
 
 _MOST_QUEUED = 1024  # past this, the search pauses until some have had their turn

@@ -10,15 +10,15 @@ from typing import Any, Final
 
 from aiokanren.constraints.negation import lower_negation
 from aiokanren.goals.analysis import is_pure
-from aiokanren.kernel.blocks import Control
+from aiokanren.kernel.blocks import Control, Group
 from aiokanren.kernel.compiler import call_terms, procedure_for
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, Scope, call, fork, proceed, resume, row_of
 from aiokanren.kernel.scopes import open_scope
 from aiokanren.kernel.store import Change, pin, set_watch, visit
 from aiokanren.native import native
-from aiokanren.scheduler.divergence import is_more_general
-from aiokanren.scheduler.tables import lower_tabled
+from aiokanren.scheduler.reordering.divergence import is_more_general
+from aiokanren.scheduler.tabling.tables import lower_tabled
 from aiokanren.terms.copying import Copier, unchanged
 
 CELLS_PER_STEP: Final = 4  # copying this many costs as much as a step of the plain search
@@ -168,4 +168,4 @@ def lower_impure(lowering: Lowering, goal: Any, items: list[Any]) -> None:
 
 
 def cluster(lowering: Lowering, calls: list[Any]) -> Any:
-    return lowering.group(Cluster(lowering.name), [lowering.block([[each]]) for each in calls])
+    return Group(Cluster(lowering.name), [lowering.block([[each]]) for each in calls])

@@ -12,6 +12,8 @@ from aiokanren.goals.host import Source, SourceCall
 from aiokanren.kernel.grounding import WhenGround
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Branch, Machine, Procedure, proceed, row_of
+from aiokanren.scheduler.awaiting.gates import Gate, gate_of
+from aiokanren.scheduler.awaiting.waits import Job, Waits
 from aiokanren.scheduler.delivery import name_free
 from aiokanren.scheduler.feeds import (
     Outcome,
@@ -21,9 +23,7 @@ from aiokanren.scheduler.feeds import (
     variant_key,
     with_new_variables,
 )
-from aiokanren.scheduler.gates import Gate, gate_of
 from aiokanren.scheduler.pacing import current_pacer
-from aiokanren.scheduler.waits import Job, Waits
 from aiokanren.terms.cells import embed
 from aiokanren.terms.copying import Copier
 from aiokanren.terms.printing import show

@@ -18,9 +18,9 @@ from aiokanren.kernel.store import restore
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
+from aiokanren.scheduler.awaiting.waits import Job
 from aiokanren.scheduler.delivery import PARTS_PER_STEP
 from aiokanren.scheduler.feeds import Outcome, read
-from aiokanren.scheduler.waits import Job
 from aiokanren.terms.cells import NIL, list_of, walk
 from aiokanren.terms.copying import resolved
 from aiokanren.terms.reify import Reifier, refuse_variable

@@ -14,7 +14,7 @@ from aiokanren.graphs import strong_components
 from aiokanren.kernel.machine import Branch, Scope
 from aiokanren.kernel.scopes import is_cut_off
 from aiokanren.scheduler.feeds import Feed
-from aiokanren.scheduler.tables import Table, Tables
+from aiokanren.scheduler.tabling.tables import Table, Tables
 
 _LEAST_INTERVAL = 1000
 _PIECES_AT_ONCE = 100

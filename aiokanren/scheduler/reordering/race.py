@@ -26,8 +26,8 @@ from aiokanren.kernel.store import Change, Store, pin, restore
 from aiokanren.kernel.tasks import PAUSE, Task, start_task
 from aiokanren.scheduler.delivery import DELIVER
 from aiokanren.scheduler.feeds import variant_key
-from aiokanren.scheduler.rollback import COLLECT, TAKE_EACH
-from aiokanren.scheduler.tables import GeneralAnswer
+from aiokanren.scheduler.reordering.rollback import COLLECT, TAKE_EACH
+from aiokanren.scheduler.tabling.general import GeneralAnswer
 from aiokanren.scheduler.tree import Strategy
 from aiokanren.terms.values import Term
 

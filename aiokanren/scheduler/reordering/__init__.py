@@ -1,0 +1,1 @@
+"""`reorder=True`: the divergence test, and the search that acts on it."""

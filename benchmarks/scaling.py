@@ -1,0 +1,91 @@
+"""Runs workloads at ten times their size, and deterministic recursion beside SWI-Prolog.
+
+A row gives how many times the steps, the CPU time and the memory above an idle process grow.
+"""
+
+import argparse
+import shutil
+import sys
+from dataclasses import replace
+
+from benchmarks.capped import Caps
+from benchmarks.engines import PythonEngine, Workload, time_workload
+from benchmarks.measure import Failure, Measurement, Outcome, measure
+from benchmarks.table import Table, figure, megabytes, milliseconds
+from benchmarks.workloads import CASES, describe_setup, load_workloads
+
+_CAPS = Caps(cpu_seconds=120, megabytes=8192)
+
+
+def _numbers(count: int) -> str:
+    return f"'({' '.join(map(str, range(count)))})"
+
+
+def _bits(number: int) -> str:
+    return f"'({' '.join(reversed(f'{number:b}'))})"
+
+
+def enlarged(workload: Workload) -> Workload | None:
+    """None for a workload that has no size."""
+    queries = {
+        "split300": (f"(run* (x y) (cato x y {_numbers(3000)}))", 3001),
+        "nrev200": (f"(run* (q) (nrevo {_numbers(2000)} q))", 1),
+        "factor": (f"(run* (x y) (multo x y {_bits(7200)}))", 54),
+    }
+    if workload.name in queries:
+        query, count = queries[workload.name]
+    elif workload.count > 1 and workload.query.startswith(f"(run {workload.count} "):
+        count = 10 * workload.count
+        query = workload.query.replace(str(workload.count), str(count), 1)
+    else:
+        return None
+    return replace(workload, query=query, count=count)
+
+
+def _finished(outcome: Outcome, name: str) -> Measurement:
+    if isinstance(outcome, Failure):
+        sys.exit(f"{name}: {outcome.reason} {outcome.detail}")
+    return outcome
+
+
+def _time(workload: Workload, repeats: int) -> Measurement:
+    outcome = time_workload(PythonEngine("own", ["auto"]), workload, repeats, _CAPS)
+    return _finished(outcome, workload.name)
+
+
+def report_growth(workloads: dict[str, Workload]) -> None:
+    idle = _time(Workload("idle", "", "(run 1 (q) (== q 1))", 1), 1).peak_bytes
+    table = Table(["workload", "ms", "peak MB", "steps grow", "time", "memory"], list(workloads))
+    table.print_head()
+    for name, workload in workloads.items():
+        if (larger := enlarged(workload)) is None:
+            continue
+        small, large = _time(workload, 3), _time(larger, 1)
+        growth = [
+            (large.steps or 0) / (small.steps or 1),
+            large.seconds / small.seconds,
+            max(large.peak_bytes - idle, 2**20) / max(small.peak_bytes - idle, 2**20),
+        ]
+        sizes = [milliseconds(large.seconds), megabytes(large.peak_bytes)]
+        table.print_row([name, *sizes, *map(figure, growth)])
+
+
+def report_recursion(nrev: Workload) -> None:
+    ours = _time(nrev, 20).seconds
+    command = ["swipl", str(CASES / "nrev.pl"), "5"]
+    theirs = _finished(measure(command, 1, _CAPS), "SWI-Prolog").seconds
+    times = f"{milliseconds(ours)} ms, {figure(ours / theirs)} times"
+    print(f"\nnrev200 takes {times} SWI-Prolog's {milliseconds(theirs)} ms.")
+
+
+def main() -> None:
+    argparse.ArgumentParser(prog="python -m benchmarks.scaling", description=__doc__).parse_args()
+    print(f"{describe_setup()}\n")
+    workloads = load_workloads()
+    report_growth(workloads)
+    if shutil.which("swipl"):
+        report_recursion(workloads["nrev200"])
+
+
+if __name__ == "__main__":
+    main()
