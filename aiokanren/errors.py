@@ -7,8 +7,12 @@ from typing import Any
 class KanrenError(Exception):
     """The base of all the library's own errors.
 
-    >>> issubclass(UsageError, KanrenError)
-    True
+    >>> from aiokanren import run_sync, succeed, var
+    >>> try:
+    ...     run_sync(1, var(), succeed, strategy="luck")
+    ... except KanrenError as error:
+    ...     print(type(error).__name__)
+    UsageError
     """
 
 
@@ -27,8 +31,15 @@ class UsageError(KanrenError, TypeError):
 class InstantiationError(KanrenError):
     """A goal needs the value of a variable that nothing binds.
 
-    >>> issubclass(InstantiationError, KanrenError)
-    True
+    >>> from aiokanren import eq, run_sync, var, where
+    >>> x = var()
+    >>> try:
+    ...     run_sync(1, x, where(str.isupper, x))
+    ... except InstantiationError:
+    ...     print("nothing binds x")
+    nothing binds x
+    >>> run_sync(1, x, where(str.isupper, x), eq(x, "A"))
+    ['A']
     """
 
 

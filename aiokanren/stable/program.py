@@ -39,25 +39,69 @@ class Program:
         self._forbidden: list[Forbidden] = []
 
     def rule(self, function: Callable[..., Goal]) -> Relation:
-        """Like `@relation`: an atom is true in a model if its body is."""
+        """Like `@relation`: an atom is true in a model if its body is.
+
+        >>> from aiokanren import eq, run_sync, var
+        >>> @Program().rule
+        ... def sits(person):
+        ...     return (eq(person, "ada") & ~sits("bob")) | (eq(person, "bob") & ~sits("ada"))
+        >>> x = var()
+        >>> sorted(run_sync(None, x, sits(x)))
+        ['ada', 'bob']
+        >>> run_sync(None, "both", sits("ada"), sits("bob"))
+        []
+        """
         self._rules.append(made := Rule(function, self, is_choice=False))
         return made
 
     def choice(self, function: Callable[..., Goal]) -> Relation:
-        """Like `rule`, but an atom whose body is true may be true or false."""
+        """Like `rule`, but an atom whose body is true may be true or false.
+
+        >>> from aiokanren import run_sync, succeed
+        >>> rains = Program().choice(lambda: succeed)
+        >>> run_sync(None, "wet", rains()), run_sync(None, "dry", ~rains())
+        (['wet'], ['dry'])
+        """
         self._rules.append(made := Rule(function, self, is_choice=True))
         return made
 
     def forbid(self, goal: Goal) -> None:
-        """No model may satisfy the goal, whatever values its variables take."""
+        """No model may satisfy the goal, whatever values its variables take.
+
+        >>> from aiokanren import Facts, run_sync, var
+        >>> party, guest, x = Program(), Facts([("ada",), ("bob",)]), var()
+        >>> invited = party.choice(lambda person: guest(person))
+        >>> party.forbid(invited("bob"))
+        >>> run_sync(None, x, invited(x))
+        ['ada']
+        """
         self._forbidden.append(Forbidden(as_goal(goal, "The argument of forbid")))
 
     async def satisfiable(self, **options: Unpack[SearchOptions]) -> bool:
-        """Whether there is a model. An empty one counts."""
+        """Whether there is a model. An empty one counts.
+
+        >>> import anyio
+        >>> paradox = Program()
+        >>> anyio.run(paradox.satisfiable)
+        True
+        >>> liar = paradox.rule(lambda: ~liar())
+        >>> anyio.run(paradox.satisfiable)
+        False
+        """
         return bool(await run(1, None, AboutModels("satisfiable", self), **options))
 
     def models(self, **options: Unpack[SearchOptions]) -> Answers[Model]:
-        """Each model in turn. `model[rule]` is a read-only `Facts` of the rule's true rows."""
+        """Each model in turn. `model[rule]` is a read-only `Facts` of the rule's true rows.
+
+        >>> import anyio
+        >>> from aiokanren import eq
+        >>> party = Program()
+        >>> invited = party.choice(lambda person: eq(person, "ada"))
+        >>> async def guest_lists():
+        ...     return sorted([list(model[invited]) async for model in party.models()])
+        >>> anyio.run(guest_lists)
+        [[], [('ada',)]]
+        """
         stream = answers(None, AboutModels("models", self), **options)
         stream._is_in_block = True  # so that clingo works in a bare loop under trio too
         return stream
