@@ -11,16 +11,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-# The cap is on CPU time, so that a busy machine does not move it. The clock on the wall only
-# catches a command that hangs without working.
-_WALL_SECONDS_PER_CPU_SECOND = 10
 _POLL_SECONDS = 0.02
 _MAXRSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 @dataclass(frozen=True)
 class Caps:
-    cpu_seconds: int
+    seconds: int  # on the wall: under a limit on CPU time, Linux counts that time in 4 ms ticks
     megabytes: int
 
 
@@ -32,11 +29,7 @@ class Finished:
     output: str
     errors: str
     peak_bytes: int
-
-    @property
-    def out_of_time(self) -> bool:
-        # A shell reports its child's signal as 128 plus the number.
-        return self.status in (-signal.SIGXCPU, 128 + signal.SIGXCPU)
+    out_of_time: bool
 
     @property
     def out_of_memory(self) -> bool:
@@ -55,25 +48,25 @@ def run_capped(command: Sequence[str], caps: Caps) -> Finished:
             preexec_fn=lambda: _impose(caps),
         )
         try:
-            peak_bytes = _wait(child, caps.cpu_seconds * _WALL_SECONDS_PER_CPU_SECOND)
+            deadline = time.monotonic() + caps.seconds
+            peak_bytes = _wait(child, deadline)
         finally:
             _kill_group(child)
             status = child.wait()
         output.seek(0)
         errors.seek(0)
-        return Finished(status, output.read(), errors.read(), peak_bytes)
+        out_of_time = status == -signal.SIGKILL and time.monotonic() > deadline
+        return Finished(status, output.read(), errors.read(), peak_bytes, out_of_time)
 
 
 def _impose(caps: Caps) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    resource.setrlimit(resource.RLIMIT_CPU, (caps.cpu_seconds, caps.cpu_seconds + 1))
     with suppress(ValueError):  # macOS refuses to limit the address space.
         resource.setrlimit(resource.RLIMIT_AS, (caps.megabytes << 20, caps.megabytes << 20))
 
 
-def _wait(child: subprocess.Popen[bytes], wall_seconds: float) -> int:
+def _wait(child: subprocess.Popen[bytes], deadline: float) -> int:
     """Reaps `child` and returns its peak memory in bytes, which `Popen.wait` would discard."""
-    deadline = time.monotonic() + wall_seconds
     while True:
         pid, status, usage = os.wait4(child.pid, os.WNOHANG)
         if pid:

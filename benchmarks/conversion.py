@@ -15,7 +15,7 @@ from benchmarks.measure import Failure, measure
 from benchmarks.table import Table, figure, milliseconds
 from benchmarks.workloads import describe_setup
 
-CAPS = Caps(cpu_seconds=120, megabytes=4096)
+CAPS = Caps(seconds=120, megabytes=4096)
 
 
 def seconds(name: str, way: str, repeats: int, is_uncompiled: bool = False) -> float:

@@ -15,7 +15,7 @@ from benchmarks.measure import Failure, measure
 from benchmarks.workloads import CASES, describe_setup
 
 REPEATS = 3
-CAPS = Caps(cpu_seconds=60, megabytes=4096)
+CAPS = Caps(seconds=60, megabytes=4096)
 OURS = [sys.executable, "-m", "benchmarks.engines.own_finite_domains"]
 PROLOG = ["swipl", "-O", str(CASES / "finite_domains.pl")]
 
@@ -41,7 +41,7 @@ def main() -> int:
     parser.parse_args()
     print(f"{describe_setup()}\n")
     peers = {"SWI-Prolog": PROLOG} if shutil.which("swipl") else {}
-    comparison = Comparison([puzzle.title for puzzle in PUZZLES], list(peers), CAPS.cpu_seconds)
+    comparison = Comparison([puzzle.title for puzzle in PUZZLES], list(peers), CAPS.seconds)
     comparison.print_head()
     has_failed = False
     for title, name, solutions, rounds in PUZZLES:

@@ -14,7 +14,7 @@ from benchmarks.measure import Failure, Measurement, Outcome, measure
 from benchmarks.table import Table, figure, megabytes, milliseconds
 from benchmarks.workloads import CASES, describe_setup, load_workloads
 
-_CAPS = Caps(cpu_seconds=120, megabytes=8192)
+_CAPS = Caps(seconds=120, megabytes=8192)
 
 
 def _numbers(count: int) -> str:

@@ -15,7 +15,7 @@ from benchmarks.measure import Failure, Measurement, Outcome, measure
 from benchmarks.table import Table, figure, milliseconds
 from benchmarks.workloads import describe_setup
 
-CAPS = Caps(cpu_seconds=60, megabytes=4096)
+CAPS = Caps(seconds=60, megabytes=4096)
 HEADINGS = [
     *["workload", "clingo alone ms"],
     *["built-in ms", "alone / built-in", "with clingo ms", "alone / with clingo"],

@@ -86,7 +86,7 @@ def _parse() -> argparse.Namespace:
     add("--programs", nargs="+", choices=SERIES, default=list(SERIES), help="default: all")
     add("--strategies", nargs="+", choices=STRATEGIES, default=STRATEGIES, help="default: all")
     add("--repeats", type=int, default=3, help="most runs of a cell (default: 3)")
-    add("--seconds", type=int, default=20, help="cap on a process's CPU time (default: 20)")
+    add("--seconds", type=int, default=20, help="cap on a process's time (default: 20)")
     add("--megabytes", type=int, default=1024, help="cap on its memory (default: 1024)")
     options = parser.parse_args()
     if min(options.repeats, options.seconds, options.megabytes) < 1:

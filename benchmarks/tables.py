@@ -17,7 +17,7 @@ from benchmarks.workloads import CASES, describe_setup
 ROWS, LOOK_UPS = (1000, 1_000_000), 20_000
 EDGES = (10_000, 30_000, 100_000)
 REPEATS = 5
-CAPS = Caps(cpu_seconds=60, megabytes=4096)
+CAPS = Caps(seconds=60, megabytes=4096)
 
 
 def measure_own(module: str, *sizes: int, answers: int) -> Measurement:
@@ -47,7 +47,7 @@ def report_look_ups() -> None:
 def report_reachability() -> None:
     peers = ["SWI-Prolog"] if shutil.which("swipl") else []
     names = {edges: f"{edges:,} edges" for edges in EDGES}
-    comparison = Comparison(list(names.values()), peers, CAPS.cpu_seconds)
+    comparison = Comparison(list(names.values()), peers, CAPS.seconds)
     comparison.print_head()
     seconds = []
     for edges, name in names.items():

@@ -72,7 +72,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     own, peers = PythonEngine("own", [options.strategy]), _peers(options)
     caps = Caps(options.seconds, options.megabytes)
     print(f"{describe_setup()}, strategy {options.strategy}\n")
-    comparison = Comparison(options.names, list(peers), caps.cpu_seconds)
+    comparison = Comparison(options.names, list(peers), caps.seconds)
     comparison.print_head()
     all_well = True
     for name in options.names:
@@ -93,7 +93,7 @@ def _parse(arguments: Sequence[str] | None, known: list[str]) -> argparse.Namesp
     add("names", nargs="*", default=known, help=f"any of {', '.join(known)} (default: all)")
     add("--strategy", default="auto", help="aiokanren's strategy (default: auto)")
     add("--repeats", type=_positive, default=5, help="most runs of a workload (default: 5)")
-    add("--seconds", type=_positive, default=60, help="cap on a process's CPU time (default: 60)")
+    add("--seconds", type=_positive, default=60, help="cap on a process's time (default: 60)")
     add("--megabytes", type=_positive, default=4096, help="cap on its memory (default: 4096)")
     add("--no-pypi", action="store_true", help="leave out miniKanren from PyPI, which is slow")
     add(

@@ -173,8 +173,12 @@ class Simplifier:
 
     def rank(self, pairs: list[tuple[Ref, Term]]) -> Any:
         place = min([self.places[self.oriented(pair)[0]] for pair in pairs])
-        is_simple = len(pairs) == 1 and type(pairs[0][1]) is str
-        return len(pairs), place, repr(pairs[0][1]) if is_simple else _text(self.difference(pairs))
+        if len(pairs) > 1:
+            return len(pairs), place, _text(self.difference(pairs))
+        value = self.oriented(pairs[0])[1]
+        if type(value) is Ref:
+            return 1, place, f"_{self.places[value]}"
+        return 1, place, repr(value) if type(value) is str else _text(self.difference(pairs))
 
     def sides(self, pairs: list[tuple[Ref, Term]]) -> Any:
         if len(pairs) == 1:
@@ -210,4 +214,5 @@ def _is_atomic(ref: Ref) -> bool:
 
 
 def _text(residue: Residue) -> str:
-    return _ADDRESS.sub("", repr(residue.goals))
+    text = repr(residue.goals)
+    return _ADDRESS.sub("", text) if " at 0x" in text else text

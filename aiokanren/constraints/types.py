@@ -9,7 +9,7 @@ from typing import Any, Final
 
 from aiokanren.constraints.disequality import ABSENCE
 from aiokanren.constraints.finite import Choices
-from aiokanren.goals.constraints import numbero, typeo
+from aiokanren.goals.constraints import numbero, symbolo, typeo
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.watches import Sort, set_sort, watches_of
 from aiokanren.native import native
@@ -99,9 +99,13 @@ class Instances(Sort):
         return frozenset(self.classes), frozenset(self.excluded)
 
     def has_only_atoms(self) -> bool:
-        return any([cls is Number or issubclass(cls, SCALARS) for cls in self.classes])
+        return self is STRINGS or any(
+            [cls is Number or issubclass(cls, SCALARS) for cls in self.classes]
+        )
 
     def goals(self, variable: Any) -> list[Any]:
+        if self is STRINGS:
+            return [symbolo(variable)]
         excluded = [cls for cls in self.excluded if self.could_be(cls)]
         classes = list(self.classes)
         goals = []

@@ -7,7 +7,7 @@ from sys import maxsize
 from typing import Any
 
 from aiokanren.native import native
-from aiokanren.terms.cells import LIST, NIL, Atom, Cell, Ref, items_of, value_of, walk
+from aiokanren.terms.cells import LIST, NIL, RECORD, Atom, Cell, Ref, items_of, value_of, walk
 from aiokanren.terms.records import DictLayout
 from aiokanren.terms.values import Cons, Term
 
@@ -30,6 +30,21 @@ class Partial:
         self.rest = cell if cell.kind == LIST else cell.tail
         if type(self.layout) is DictLayout:
             self.rest = in_written_order(items_of(cell.tail), self.layout.places)
+
+    def take_plain_items(self, most: int) -> int:
+        """Takes the elements that are their own values, while they last, and tells how many."""
+        taken: int = 0
+        rest = walk(self.rest)
+        while type(rest) is Cell and taken < most:
+            cell: Cell = rest
+            head = walk(cell.head)
+            if cell.kind == RECORD or (type(head) is not int and type(head) is not str):
+                break
+            self.values.append(head)
+            rest = walk(cell.tail)
+            taken += 1
+        self.rest = rest
+        return taken
 
     def next_part(self) -> Term:
         """None when there is no more."""
@@ -91,8 +106,8 @@ class Reifier:
     def work(self, parts: int) -> bool:
         """Converts some parts, and tells whether `result` is ready."""
         while self.stack and parts > 0:
-            parts -= 1
             top: Partial = self.stack[-1]
+            parts -= 1 + top.take_plain_items(parts)
             part = top.next_part()
             if part is not None:
                 self.start(part)

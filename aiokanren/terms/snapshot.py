@@ -176,5 +176,11 @@ def rank(atom: Term) -> Any:
 
 def snapshot(values: Iterable[Any], kept: list[Any]) -> Any:
     """A tuple of the terms for some values, with the user's variables left in them."""
-    copier = Snapshot(kept, None)
-    return tuple([copier.term(value) for value in values])
+    copier: Snapshot | None = None
+    terms = []
+    for value in values:
+        if type(value) is not str and type(value) is not int and not isinstance(value, Variable):
+            copier = copier or Snapshot(kept, None)
+            value = copier.term(value)
+        terms.append(value)
+    return tuple(terms)

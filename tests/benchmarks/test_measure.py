@@ -8,7 +8,7 @@ from benchmarks.capped import Caps
 from benchmarks.comparison import Comparison
 from benchmarks.measure import Failure, Measurement, Reason, measure
 
-CAPS = Caps(cpu_seconds=1, megabytes=500)
+CAPS = Caps(seconds=30, megabytes=500)
 
 
 def measure_python(code):
@@ -40,7 +40,8 @@ def test_a_missing_command_is_a_failure(tmp_path):
 
 
 def test_an_endless_child_meets_the_time_cap():
-    assert measure_python("while True: pass") == Failure(Reason.TIME_CAP)
+    endless = [sys.executable, "-c", "while True: pass"]
+    assert measure(endless, 2, Caps(seconds=1, megabytes=500)) == Failure(Reason.TIME_CAP)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
