@@ -1,0 +1,48 @@
+"""Random programs that mix every feature, run in every way, against brute force."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from random import Random
+
+import pytest
+
+from aiokanren import explain, run, variables
+from aiokanren.transform import specialize
+from support.mixed_goals import Translation
+from support.mixed_programs import Writer, brute_force
+from support.strategies import COMPLETE_STRATEGIES, PATIENCE
+
+QUERY = variables(3)
+
+
+async def search(query, **options):
+    return await run(None, QUERY, query(*QUERY), max_steps=PATIENCE, **options)
+
+
+async def explained(query):
+    proved = await explain(None, QUERY, query(*QUERY), max_steps=PATIENCE)
+    return [answer for answer, _ in proved]
+
+
+async def specialized(query):
+    return await search(specialize(lambda x, y, z: query(x, y, z)))
+
+
+async def on_threads(query):
+    with ThreadPoolExecutor(2) as pool:
+        return await search(query, executor=pool)
+
+
+def ways_to_run(program):
+    ways = {name: partial(search, strategy=name) for name in COMPLETE_STRATEGIES}
+    ways |= {"reorder": partial(search, reorder=True)}
+    ways |= {"explain": explained, "specialize": specialized}
+    return ways | ({"executor": on_threads} if program.can_travel else {})
+
+
+@pytest.mark.parametrize("seed", range(28))
+async def test_every_way_to_run_a_program_gives_the_answers_of_brute_force(seed):
+    program = Writer(Random(seed)).program()
+    expected, query = brute_force(program), Translation(program).query
+    for name, way in ways_to_run(program).items():
+        assert {*map(repr, await way(query))} == expected, f"{name}: {program}"
