@@ -16,6 +16,7 @@ from aiokanren.goals.constraints import (
     neq,
 )
 from aiokanren.goals.core import Atomic, Conj, Disj, Eq, Fresh, Goal, Not, Primitive, fail, name_of
+from aiokanren.goals.facts import FactsCall
 from aiokanren.goals.host import Checked, pconstraint
 from aiokanren.goals.relation import Body, Call, Definition
 from aiokanren.goals.rewriting import (
@@ -54,6 +55,13 @@ class Denial(Atomic):
 
     def _describe(self, depth: int) -> str:
         return f"~{with_terms(self.denied, self.terms)!r}"
+
+
+class NoRow(Denial):
+    __slots__ = ()
+
+    def _describe(self, depth: int) -> str:
+        return f"~constrain({with_terms(self.denied, self.terms)!r})"
 
 
 class Unmatched(Atomic):
@@ -119,7 +127,7 @@ class _Complementer:
             return goal.goal
         if type(goal) is Call and is_inside:
             return (yield from self.of_call(goal))
-        return _of_atomic(goal)
+        return NoRow(goal) if isinstance(goal, FactsCall) and is_inside else _of_atomic(goal)
 
     def of_conjunction(self, goal: Goal, local: Variables, is_inside: bool) -> Recursive[Goal]:
         """Either a match that takes a known term apart fails, or one of the other goals does."""

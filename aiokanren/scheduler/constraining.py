@@ -2,13 +2,14 @@
 
 from itertools import islice
 from typing import Any
+from weakref import ref as weak_reference
 
 from aiokanren.constraints.disjunctions import Disjunction
 from aiokanren.constraints.negation import lower_test
-from aiokanren.constraints.propagators import Constraint, Kind, install
+from aiokanren.constraints.propagators import Constraint, Kind, install, variables_of
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import Closure
-from aiokanren.goals.core import Goal
+from aiokanren.goals.core import Goal, Not
 from aiokanren.goals.facts import FactsCall
 from aiokanren.goals.host import Checked
 from aiokanren.goals.rewriting import with_terms
@@ -98,6 +99,18 @@ class _Rows(Disjunction):
         return Constrain(with_terms(FactsCall(self.unfold.facts(), ()), terms))  # type: ignore[attr-defined]
 
 
+def _visible_rows(machine: Machine, facts: Any) -> list[Fact] | None:
+    """The first few that agree with the call's ground arguments. None until the index is ready."""
+    facts._check_arity(len(machine.args))
+    found = find_candidates(facts._storage, machine.args)
+    machine.store.fuel = 0
+    if found is None:
+        return None
+    rows = [found] if type(found) is Fact else found
+    visible = (each for each in rows if each.added <= machine.time < each.removed)
+    return list(islice(visible, _ROWS_EXAMINED))
+
+
 class _GuardedLookUp(Procedure):
     """Takes a row if it is the only one that fits."""
 
@@ -108,14 +121,9 @@ class _GuardedLookUp(Procedure):
 
     def step(self, machine: Machine) -> bool:
         store, args, facts = machine.store, machine.args, self.look_up.facts()
-        facts._check_arity(len(args))
-        found = find_candidates(facts._storage, args)
-        store.fuel = 0
-        if found is None:
+        examined = _visible_rows(machine, facts)
+        if examined is None:
             return True
-        rows = [found] if type(found) is Fact else found
-        visible = (each for each in rows if each.added <= machine.time < each.removed)
-        examined = list(islice(visible, _ROWS_EXAMINED))
         call_term = list_of(list(args))
         fitting = [f for f in examined if could_unify(store, call_term, list_of(list(f.terms)))]
         if len(fitting) > 1 or len(examined) == _ROWS_EXAMINED:
@@ -128,6 +136,48 @@ class _GuardedLookUp(Procedure):
 def lower_guarded_facts(lowering: Lowering, goal: FactsCall, items: list[Any]) -> None:
     lowering.borrowed.append(goal.facts)
     lowering.invoke(_GuardedLookUp(LookUp(goal.facts)), goal.terms, items)
+
+
+class _Missing(Kind):
+    def __init__(self, examine: "_RefuteRow") -> None:
+        super().__init__()
+        self.examine = examine
+
+    def new_constraint(self, args: Any) -> Constraint:
+        return Constraint(self, self.examine, args)
+
+    def identity(self) -> Any:
+        return "~", id(self.examine.facts())
+
+    def is_surely_satisfiable(self) -> bool:
+        return True
+
+    def goal(self, terms: list[Term]) -> Goal:
+        return Not(Constrain(with_terms(FactsCall(self.examine.facts(), ()), terms)))
+
+
+class _RefuteRow(Procedure):
+    """Holds once no row can fit."""
+
+    def __init__(self, facts: Any) -> None:
+        super().__init__(facts.__name__)
+        self.facts: Any = weak_reference(facts)
+        self.kind = _Missing(self)
+
+    def step(self, machine: Machine) -> bool:
+        rows = _visible_rows(machine, self.facts())
+        if rows is None:
+            return True
+        if rows and not variables_of(machine.store, machine.args):
+            return False
+        if rows:
+            install(machine.store, self.kind.new_constraint(machine.args))
+        return proceed(machine)
+
+
+def lower_no_row(lowering: Lowering, goal: Any, items: list[Any]) -> None:
+    lowering.borrowed.append(goal.denied.facts)
+    lowering.invoke(_RefuteRow(goal.denied.facts), goal.terms, items)
 
 
 def lower_when_ground(lowering: Lowering, goal: Any, items: list[Any]) -> None:

@@ -155,13 +155,23 @@ class Search:
             len(self.found) < self.wanted and self.machine.steps < last_step and self.can_advance()
         ):
             self.store.fuel = FUEL
-            if self.sweeper is None:
-                self.strategy.run(last_step)
-            elif not self.sweeper.work():
-                self.strategy.run(min(last_step, self.sweeper.next_step))
+            self.work(last_step)
             owed = 0 if self.waits is None else self.waits.owed_seconds()
             if perf_counter() + owed >= deadline:
                 return
+
+    def work(self, last_step: int) -> None:
+        """Sweeps and samples fall on fixed steps, so that the order does not depend on slices."""
+        if self.sweeper is not None:
+            if self.sweeper.work():
+                return
+            last_step = min(last_step, self.sweeper.next_step)
+        if self.race is None:
+            self.strategy.run(last_step)
+        elif self.machine.steps >= self.race.next_sample:
+            self.race.sample(last_step)
+        else:
+            self.strategy.run(min(last_step, self.race.next_sample))
 
     def last_step(self) -> int:
         limit = self.options.max_steps

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+from aiokanren.constraints.complement import NoRow
 from aiokanren.constraints.disjunctions import Guarded
 from aiokanren.constraints.lowerers import CONSTRAINT_LOWERERS
 from aiokanren.goals.analysis import IMPURE
@@ -22,6 +23,7 @@ from aiokanren.scheduler.budgets import Budgets
 from aiokanren.scheduler.committed import lower_committed
 from aiokanren.scheduler.constraining import (
     lower_guarded_facts,
+    lower_no_row,
     lower_pconstraint,
     lower_when_ground,
     refuse_impure,
@@ -50,6 +52,7 @@ _LOWERERS: dict[type, Callable[..., Any]] = {
     StateGoal: lower_state_goal,
     Committed: lower_committed,
     Checked: lower_pconstraint,
+    NoRow: lower_no_row,
     **CONSTRAINT_LOWERERS,
 }
 _FLAT = Dialect({**_LOWERERS, Call: lower_or_inline}, keeps_nesting=False, is_balanced=False)

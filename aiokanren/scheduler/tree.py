@@ -104,9 +104,9 @@ class Strategy:
             self.limit = min(self.limit, steps + 1 + steps // 8 + int(-self.rival_credit))
 
     def favour_rival(self, odds: float) -> None:
-        """Called in the rival's turn."""
         self.rival_odds = odds
         self.rival_credit = 0
+        self.turn_began = self.machine.steps
 
     def turn_length(self) -> int:
         raise NotImplementedError

@@ -7,6 +7,7 @@ from functools import reduce
 import pytest
 
 from aiokanren import (
+    Facts,
     Free,
     UsageError,
     absento,
@@ -14,6 +15,7 @@ from aiokanren import (
     disj,
     eq,
     neq,
+    one_of,
     relation,
     run_sync,
     typeo,
@@ -68,3 +70,11 @@ def test_a_copy_of_a_constrained_answer_keeps_its_meaning(clone):
     [answer] = clone(run_sync(None, x, neq(x, [None])))
     options = eq(answer.value, [None]) | eq(answer.value, [1])
     assert run_sync(None, answer.value, *answer.constraints, options) == [[1]]
+
+
+def test_the_negation_of_constrained_facts_is_a_constraint():
+    missing = ~constrain(Facts([(1,), (2,)])(x))
+    assert run_sync(None, x, one_of(x, [1, 3]), missing) == [3]
+    [answer] = run_sync(None, x, missing)
+    options = eq(answer.value, 2) | eq(answer.value, 4)
+    assert run_sync(None, answer.value, *answer.constraints, options) == [4]

@@ -179,9 +179,7 @@ class Writer:
             for index, each in enumerate(self.definitions)
             if (level >= WAITING if each.is_tabled else each.level == CONSTRAINT)
         ]
-        if level > CONSTRAINT:  # the negation of facts waits, even under `constrain`
-            calls.append(("facts", left, right))
-        return self.random.choice([*calls, ("membero", left, [right, 1])])
+        return self.random.choice([*calls, ("facts", left, right), ("membero", left, [right, 1])])
 
     def leaf(self, level, names):
         left, other = self.random.sample(names, 2)

@@ -344,3 +344,14 @@ def test_a_tabled_relation_keeps_nothing_of_its_queries(solve, n):
     del payload
     gc.collect()
     assert alive() is None
+
+
+def test_readers_that_wait_for_a_table_leave_no_negative_count_of_branches():
+    @tabled
+    def stucko(value):
+        return nevero() | eq(value, 1)
+
+    x, reports = var(), []
+    with pytest.raises(SearchLimitError):
+        run_sync(None, x, stucko(x), max_steps=500, progress=reports.append)
+    assert reports[-1].branches >= 0

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Final
 
+from aiokanren.kernel.clauses import Clauses
+from aiokanren.kernel.machine import Machine, row_of
 from aiokanren.native import Row, native
-from aiokanren.terms.cells import Cell, Ref, same_atom
-from aiokanren.terms.copying import key_of
+from aiokanren.scheduler.tree import Strategy
+from aiokanren.terms.cells import Cell, Ref, embed, same_atom, walk
+from aiokanren.terms.copying import key_of, resolved
 from aiokanren.terms.values import Term
+
+STEPS_SAMPLED: Final = 4
+MOST_CELLS_SAMPLED: Final = 8
 
 
 @native
@@ -51,3 +57,48 @@ class Matcher:
 
 def is_more_general(general: Row, specific: Row) -> bool:
     return Matcher().matches(general, specific)
+
+
+def runs_into_divergence(strategy: Strategy, last_step: int) -> bool:
+    """Takes a few steps of the plain search, and tests those in which a relation calls itself."""
+    machine, store = strategy.machine, strategy.machine.store
+    for _ in range(STEPS_SAMPLED):
+        if not is_plain_clause_next(strategy):
+            return False
+        procedure, branches, pinned_at = machine.procedure, strategy.branches, store.pinned_at
+        frame = machine.frame
+        before = open_arguments(machine)
+        store.fuel = 1
+        strategy.run_tree(last_step)
+        is_same_branch = strategy.branches >= branches and store.pinned_at == pinned_at
+        is_inside = machine.frame is frame or (
+            machine.frame is not None and machine.frame.end is frame
+        )
+        if before is not None and is_same_branch and is_inside and machine.procedure is procedure:
+            after = open_arguments(machine)
+            if after is not None and is_more_general(after, before):
+                return True
+    return False
+
+
+def is_plain_clause_next(strategy: Strategy) -> bool:
+    is_plain = strategy.is_running and not strategy.is_rival_running
+    return is_plain and type(strategy.machine.procedure) is Clauses
+
+
+def open_arguments(machine: Machine) -> Any:
+    """Resolved. None if they are ground, or too large to be worth copying."""
+    cells = [term for term in machine.args if not embed(walk(term))]
+    if not cells or known_open_size(cells) > MOST_CELLS_SAMPLED:
+        return None
+    return row_of([resolved(term) for term in machine.args])
+
+
+def known_open_size(pending: list[Any]) -> int:
+    size: int = 0
+    while pending and size <= MOST_CELLS_SAMPLED:
+        term = walk(pending.pop())
+        if type(term) is Cell and not term.ground:
+            size += 1
+            pending += [term.head, term.tail]
+    return size

@@ -6,6 +6,7 @@ and the plain search is cut off.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from sys import maxsize
 from typing import Any
 
 from aiokanren.constraints.solver import concluding
@@ -26,6 +27,7 @@ from aiokanren.kernel.store import Change, Store, pin, restore
 from aiokanren.kernel.tasks import PAUSE, Task, start_task
 from aiokanren.scheduler.delivery import DELIVER
 from aiokanren.scheduler.feeds import variant_key
+from aiokanren.scheduler.reordering.divergence import runs_into_divergence
 from aiokanren.scheduler.reordering.rollback import COLLECT, TAKE_EACH
 from aiokanren.scheduler.tabling.general import GeneralAnswer
 from aiokanren.scheduler.tree import Strategy
@@ -33,9 +35,12 @@ from aiokanren.terms.values import Term
 
 # Steps of the plain search for each one of the rollback search, whose steps cost several times
 # as much. Until the test has fired, the two would only do the same.
-_ODDS_BEFORE_SIGNAL = 48.0
+_ODDS_BEFORE_SIGNAL = 64.0
 _ODDS_AFTER_SIGNAL = 0.3
 _HEAD_START = 4
+# The rollback search may take long to come to where the plain one diverges, so that is sampled too.
+_FIRST_SAMPLE = 32
+_SAMPLE_GROWTH = 1.25
 
 
 class Race:
@@ -45,6 +50,7 @@ class Race:
         self.given: list[Change] = []  # the versions of the plain search's answers
         self.results: list[Change] = []  # and those of the rollback search's
         self.has_signalled = False
+        self.next_sample = _FIRST_SAMPLE
         strategy.rival_odds = _ODDS_BEFORE_SIGNAL
         strategy.rival_credit = _HEAD_START * _ODDS_BEFORE_SIGNAL
 
@@ -65,7 +71,13 @@ class Race:
     def notice_signal(self) -> None:
         if not self.has_signalled:
             self.has_signalled = True
+            self.next_sample = maxsize
             self.strategy.favour_rival(_ODDS_AFTER_SIGNAL)
+
+    def sample(self, last_step: int) -> None:
+        self.next_sample = int(_SAMPLE_GROWTH * self.strategy.machine.steps) + 8
+        if not self.rollback.is_cut and runs_into_divergence(self.strategy, last_step):
+            self.notice_signal()
 
     def notice_answer(self, store: Store) -> None:
         if not self.rollback.is_cut and not self.plain.is_cut:

@@ -142,6 +142,7 @@ class Tables:
             key, feed = self.feeds.popitem()
             if feed in self.open:
                 self.strategy.garbage += self.open[feed].readers
+                self.strategy.branches += len(self.open[feed].readers)
                 self.close(self.open[feed])
             if len(feed.rows) > RELEASED_AT_ONCE:
                 del feed.rows[-RELEASED_AT_ONCE:]
