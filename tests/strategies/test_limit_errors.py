@@ -4,7 +4,7 @@ import pytest
 
 from aiokanren import Facts, SearchLimitError, relation, run, run_sync, var, variables
 from support.probes import Silence
-from support.relations import appendo, late_appendo, nevero
+from support.relations import appendo, nevero
 from support.strategies import every_strategy
 
 x, y = variables(2)

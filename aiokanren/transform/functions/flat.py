@@ -10,7 +10,7 @@ from inspect import iscoroutinefunction
 from typing import Any, NamedTuple, NoReturn
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.analysis import traits_of, reachable
+from aiokanren.goals.analysis import reachable, traits_of
 from aiokanren.goals.constraints import Absent, Neq, OneOf, Present, Typed
 from aiokanren.goals.core import Atomic, Eq, Goal
 from aiokanren.goals.host import Compute, Where
