@@ -22,7 +22,8 @@ RECORD = f"built{sysconfig.get_config_var('EXT_SUFFIX')}.txt"
 # Optimising the others as hard would double the time of the build, and gain little.
 HOTTEST = {
     *("cells", "store", "unify", "watches", "patterns", "index", "machine", "clauses"),
-    *("disequality", "reify", "tree", "budgets", "streams"),
+    *("disequality", "reify", "tree", "budgets", "streams", "cdcl"),
+    *("copying", "storage", "feeds", "lookup", "tables"),
 }
 DIRECTIVES = (
     "language_level=3,infer_types=True,boundscheck=False,binding=False,auto_pickle=False,"

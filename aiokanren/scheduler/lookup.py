@@ -41,10 +41,11 @@ class LookUp(Procedure):
         place = next_visible(candidates, place, time)
         if place == NO_MORE:
             return False
-        if storage.kept and candidates[place] in storage.kept:
-            machine.store.keep(storage.kept[candidates[place]])
+        fact: Fact = candidates[place]
+        if storage.kept and fact in storage.kept:
+            machine.store.keep(storage.kept[fact])
         rest = next_visible(candidates, place + 1, time)
-        return offer(machine, machine.args[0], candidates[place].terms, max(rest, 0))
+        return offer(machine, machine.args[0], fact.terms, max(rest, 0))
 
 
 NO_MORE: Final = -1

@@ -130,22 +130,25 @@ class Search:
     def advance(self, deadline: float) -> None:
         """Runs until the deadline, the wanted answers, or the end of the branches."""
         self.check_limits()
-        with self.store.lock:
+        self.store.lock.acquire()  # compiled, `with` crashes if memory runs out inside it
+        try:
             restore(self.store, self.version)
             self.store.horizon = self.horizon
             # Set only meanwhile, so that dropping a search frees it without the collector.
             self.machine.search = self
-            try:
-                self.run_until(deadline)
-            except Exception as error:
-                if self.race is None or not self.race.excuses([self.machine.scope]):
-                    self.name_the_goal(error)
-                    raise
-                self.store.deferred.clear()
-            finally:
-                self.machine.search = None
-                self.version = self.store.version
-                self.horizon = self.store.horizon
+            self.run_until(deadline)
+        except MemoryError:
+            raise
+        except Exception as error:
+            if self.race is None or not self.race.excuses([self.machine.scope]):
+                self.name_the_goal(error)
+                raise
+            self.store.deferred.clear()
+        finally:
+            self.machine.search = None
+            self.version = self.store.version
+            self.horizon = self.store.horizon
+            self.store.lock.release()
         if self.options.progress is not None and perf_counter() >= self.next_report:
             self.report()
 

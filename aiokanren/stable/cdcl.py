@@ -183,15 +183,17 @@ class Sat:
             if not clause:  # forgotten
                 continue
             if conflict is None:
-                if clause[0] == false:
+                first: int = clause[0]
+                if first == false:
                     clause[0], clause[1] = clause[1], clause[0]
-                if self.values[clause[0]] is not True:
+                    first = clause[0]
+                if self.values[first] is not True:
                     if move_watch(self, clause):
                         continue
-                    if self.values[clause[0]] is False:
+                    if self.values[first] is False:
                         conflict = clause
                     else:
-                        assign(self, clause[0], clause)
+                        assign(self, first, clause)
             watchers[kept] = clause
             kept += 1
         del watchers[kept:]
@@ -222,10 +224,12 @@ class Sat:
         place: int = len(self.trail)
         while True:
             self.work += len(clause)
-            for literal in clause:
-                if literal >> 1 not in seen and self.levels[literal >> 1] > 0:
+            for each in clause:
+                literal: int = each
+                assigned_at: int = self.levels[literal >> 1]
+                if assigned_at > 0 and literal >> 1 not in seen:
                     seen.add(literal >> 1)
-                    if self.levels[literal >> 1] == level:
+                    if assigned_at == level:
                         open_literals += 1
                     else:
                         others.append(literal)
@@ -292,8 +296,9 @@ def watch(sat: Sat, literal: int, clause: list[Any]) -> None:
 @inline
 def move_watch(sat: Sat, clause: list[Any]) -> bool:
     for place in range(2, len(clause)):
-        if sat.values[clause[place]] is not False:
+        literal: int = clause[place]
+        if sat.values[literal] is not False:
             clause[1], clause[place] = clause[place], clause[1]
-            watch(sat, clause[1], clause)
+            watch(sat, literal, clause)
             return True
     return False
