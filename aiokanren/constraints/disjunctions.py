@@ -19,9 +19,9 @@ from aiokanren.constraints.propagators import (
     variables_of,
 )
 from aiokanren.constraints.solver import decide
-from aiokanren.goals.analysis import traits_of
-from aiokanren.goals.core import Disj, Fresh
-from aiokanren.goals.rewriting import structure_key, substitute, written_variables
+from aiokanren.goals.analysis import captured_variables, traits_of
+from aiokanren.goals.core import Conj, Disj, Eq, Fresh
+from aiokanren.goals.rewriting import structure_key, substitute, with_terms, written_variables
 from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.clauses import Clause, Clauses, enter_clauses, passes, try_clauses
 from aiokanren.kernel.index import select
@@ -32,7 +32,7 @@ from aiokanren.kernel.unify import unify
 from aiokanren.kernel.waiters import propagate_due, retire
 from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
-from aiokanren.terms.cells import Atom, Ref, list_of
+from aiokanren.terms.cells import NIL, Atom, Ref, items_of, list_of
 from aiokanren.terms.copying import resolved
 from aiokanren.terms.values import Term
 
@@ -237,9 +237,24 @@ class WrittenDisjunction(Disjunction):
     def identity(self) -> Any:
         if self.origin.definition().is_nested:
             return self
-        return structure_key(self.goal([Atom(n, None, True) for n in range(1, self.arity + 1)]))
+        return structure_key(
+            self.bare_goal([Atom(n, None, True) for n in range(1, self.arity + 1)])
+        )
 
     def goal(self, terms: list[Term]) -> Any:
+        """A nested relation in it finds what it captured through a `fresh` around it."""
+        goal = self.bare_goal(terms)
+        needed = [each for each in captured_variables(goal).values() if each._is_placeholder]
+        if not needed:
+            return goal
+        values = dict(zip(self.origin.serials, terms, strict=False))
+        context = items_of(values.get(None, NIL))
+        values = dict(zip(context[-2::-2], context[::-2], strict=False)) | values
+        known = [each for each in needed if each.serial in values]
+        equations = [with_terms(Eq("eq", ()), [each, values[each.serial]]) for each in known]
+        return Fresh(tuple(known), Conj((*equations, goal)))
+
+    def bare_goal(self, terms: list[Term]) -> Any:
         definition = self.origin.definition()
         if self.examine.is_relation and not definition.is_transparent:
             return definition.as_constraint(terms[: definition.arity])

@@ -78,3 +78,19 @@ def test_the_negation_of_constrained_facts_is_a_constraint():
     [answer] = run_sync(None, x, missing)
     options = eq(answer.value, 2) | eq(answer.value, 4)
     assert run_sync(None, answer.value, *answer.constraints, options) == [4]
+
+
+@pytest.mark.parametrize("known", [[], [1]])
+def test_the_residue_of_a_nested_relation_keeps_what_it_captured(known):
+    @relation
+    def onlyo(item, items):
+        @relation
+        def repeato(rest):
+            [tail] = variables(1)
+            return eq(rest, []) | (eq(rest, [item, *tail]) & repeato(tail))
+
+        return constrain(repeato(items))
+
+    [answer] = run_sync(None, x, onlyo(1, [*known, *x]))
+    options = disj(*(eq(answer.value, each) for each in ([1, 1], [1, 2], [2, 2])))
+    assert run_sync(None, answer.value, *answer.constraints, options) == [[1, 1]]
