@@ -45,10 +45,10 @@ print(dumps(pluso, minuso, multo, divo, logo, expo, lto, leo))
 
 def load_workloads() -> dict[str, Workload]:
     programs = {
-        "workloads.scm": (CASES / "workloads.scm").read_text("utf-8"),
+        "workloads.scm": (TEST_CASES / "workloads.scm").read_text("utf-8"),
         "binary arithmetic": _ask_child(_WRITE_ARITHMETIC),
     }
-    cases = [_read_cases(CASES / name) for name in ("workloads.json", "synthesis.json")]
+    cases = map(_read_cases, [TEST_CASES / "workloads.json", CASES / "synthesis.json"])
     workloads = [
         Workload(case["name"], programs[case["needs"]], case["query"], case["count"])
         for case in chain(*cases)
