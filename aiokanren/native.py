@@ -35,6 +35,23 @@ def inline(function: _Function) -> _Function:
     return function
 
 
+def borrowing(function: _Function) -> _Function:
+    """A function that counts no references to what it reaches through its arguments.
+
+    So nothing that it calls may release a field or an item that it has read and still uses.
+    """
+    return function
+
+
+def lending(function: _Function) -> _Function:
+    """An inline, borrowing function that returns a part of its arguments."""
+    return function
+
+
+def untrack(value: object) -> None:
+    """Hides an ordinary object from the cyclic collector. It must never be part of a cycle."""
+
+
 def blank_row(size: int) -> Row:
     """A row of which each place must be filled exactly once before it is read."""
     return [None] * size

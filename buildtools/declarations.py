@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 MARKER_MODULE = "aiokanren.native"
+_FUNCTION_MARKERS = {"inline", "borrowing", "lending"}
 _CLOSURES = (ast.Lambda, ast.GeneratorExp, ast.Yield, ast.YieldFrom, ast.FunctionDef)
 
 
@@ -70,7 +71,7 @@ def has_c_signature(node: ast.FunctionDef) -> bool:
     arguments = node.args
     return not (
         node.name.startswith("__")
-        or (node.decorator_list and not marked(node, "inline"))
+        or not _FUNCTION_MARKERS.issuperset(map(ast.unparse, node.decorator_list))
         or arguments.vararg
         or arguments.kwarg
         or arguments.kwonlyargs

@@ -2,6 +2,8 @@
 
 import ast
 
+from buildtools import structs
+from buildtools.borrowing import Borrowing
 from buildtools.declarations import (
     MARKER_MODULE,
     Module,
@@ -11,28 +13,18 @@ from buildtools.declarations import (
     marked,
     methods,
 )
-from buildtools.runtime import GUARDED_RELEASE, RELEASE_QUEUE
+from buildtools.namespace import Namespace, is_object
 
-_NUMBERS = {"int": "Py_ssize_t", "Small": "int", "bool": "bint", "float": "double"}
-_CONTAINERS = {"list": "list", "dict": "dict", "set": "set", "str": "str", "Row": "tuple"}
-_INTRINSICS = ("blank_row", "fill")
-_STRUCT_DIRECTIVES = "@cython.no_gc\n@cython.final\n@cython.freelist(256)\n"
+_STRUCT_DIRECTIVES = "@cython.no_gc\n@cython.final\n"
+_FAILURES = {"bint": " except -1", "Py_ssize_t": " except? -1"}
 
 
 class Translation:
     def __init__(self, module: Module, modules: dict[str, Module]) -> None:
         self.module = module
         self.modules = modules
-        self.classes = dict(module.classes)
-        self.imported_functions: dict[str, str] = {}
-        for node in imports(module):
-            if source := modules.get(node.module or ""):
-                names = (alias.name for alias in node.names if alias.name in source.classes)
-                self.classes.update({name: source.classes[name] for name in names})
-                names = (alias.name for alias in node.names if alias.name in source.functions)
-                self.imported_functions.update(dict.fromkeys(names, node.module or ""))
-        self.structs = {name for name, node in self.classes.items() if marked(node, "struct")}
-        self.own_structs = [name for name in module.classes if name in self.structs]
+        self.names = Namespace(module, modules)
+        self.own_structs = [name for name in module.classes if name in self.names.structs]
         self.lines = module.text.splitlines()
         self._edit_expressions()
 
@@ -40,8 +32,8 @@ class Translation:
         lines = list(self.lines)
         for node in self.module.tree.body:
             self._edit_statement(lines, node)
-        lines.append(RELEASE_QUEUE if self.own_structs else "")
-        lines.extend(GUARDED_RELEASE.format(name=name) for name in self.own_structs)
+        lines.append(structs.RELEASE_QUEUE if self.own_structs else "")
+        lines.extend(structs.destructor(name, self._objects_in(name)) for name in self.own_structs)
         return "\n".join(lines) + "\n"
 
     def header(self) -> str:
@@ -52,27 +44,15 @@ class Translation:
                 f"cdef object {name}" if number is None else f"cdef enum:\n    {name} = {number}"
             )
         parts.extend(map(self._declare_class, self.module.classes.values()))
-        parts.extend(map(self._constructor, self.own_structs))
-        for function in self.module.functions.values():
-            if marked(function, "inline"):
-                body = self.lines[function.body[0].lineno - 1 : function.end_lineno]
-                parts.append("\n".join([f"cdef inline {self._signature(function)}:", *body]))
-            else:
-                parts.append(f"cpdef {self._signature(function)}")
+        parts.extend(
+            structs.constructor(name, self._objects_in(name), self.names.fields(name))
+            for name in self.own_structs
+        )
+        parts.extend(map(self._declare_function, self.module.functions.values()))
         return "\n".join(filter(None, parts)) + "\n"
 
-    def _c_type(self, annotation: ast.expr | None) -> str:
-        match annotation:
-            case ast.Name(id=name) if name in self.classes:
-                return name
-            case ast.Name(id=name):
-                return _NUMBERS.get(name) or _CONTAINERS.get(name, "object")
-            case ast.Subscript(value=container):
-                return self._c_type(container)
-            case ast.BinOp(left=inner, right=ast.Constant(value=None)):
-                inner_type = self._c_type(inner)
-                return "object" if inner_type in _NUMBERS.values() else inner_type
-        return "object"
+    def _objects_in(self, struct: str) -> list[str]:
+        return [name for name, c_type in self.names.fields(struct).items() if is_object(c_type)]
 
     def _edit_expressions(self) -> None:
         """Gives annotated locals their C types, and structs their fast constructors."""
@@ -80,14 +60,12 @@ class Translation:
         called = {node.func for node in ast.walk(self.module.tree) if isinstance(node, ast.Call)}
         for node in ast.walk(self.module.tree):
             match node:
-                case ast.Name(id=name) if name in self.imported_functions and node not in called:
+                case ast.Name(id=name) if name in self.names.homes and node not in called:
                     edits.append((node, f"{name}_as_object"))
-                case ast.Call(func=ast.Name(id=name)) if name in self.structs:
+                case ast.Call(func=ast.Name(id=name)) if name in self.names.structs:
                     edits.append((node.func, f"new_{name}"))
                 case ast.AnnAssign(value=ast.expr()):
-                    c_type = self._c_type(node.annotation)
-                    prefix = "cython." if c_type in _NUMBERS.values() else ""
-                    edits.append((node.annotation, prefix + c_type))
+                    edits.append((node.annotation, self.names.annotation(node.annotation)))
         for target, text in sorted(edits, key=lambda edit: -edit[0].col_offset):
             line = self.lines[target.lineno - 1].encode()
             edited = line[: target.col_offset] + text.encode() + line[target.end_col_offset :]
@@ -96,26 +74,27 @@ class Translation:
     def _edit_statement(self, lines: list[str], node: ast.stmt) -> None:
         match node:
             case ast.ImportFrom(module=str(source)) if source != "__future__":
-                names = [each for each in node.names if not self._c_names(source, each.name)]
-                plain = [ast.unparse(each) for each in names] + [
-                    f"{name} as {name}_as_object"
-                    for name, home in self.imported_functions.items()
-                    if home == source
-                ]
-                _replace(lines, node, f"from {source} import {', '.join(plain)}" if plain else "")
+                _replace(lines, node, self._python_import(node, source))
             case ast.ImportFrom():
                 _replace(lines, node, "cimport cython")
             case ast.ClassDef() if node.name in self.module.classes:
                 self._edit_class(lines, node)
-            case ast.FunctionDef() if marked(node, "inline"):
-                lines[node.lineno - 2] = ""
+            case ast.FunctionDef() if _is_inline(node):
                 _replace(lines, node, self._python_face(node))
             case ast.FunctionDef():
-                self._edit_function(lines, node)
+                self._edit_function(lines, node, "object")
             case ast.AnnAssign(target=ast.Name(id=name)) if name in self.module.constants:
                 value = ast.unparse(node).partition(" = ")[2]
                 assignment = f"{name} = {value}; " if _integer(node) is None else ""
                 _replace(lines, node, f"{assignment}globals()[{name!r}] = {name}")
+
+    def _python_import(self, node: ast.ImportFrom, source: str) -> str:
+        if source == MARKER_MODULE:
+            return f"from {source} cimport *"
+        plain = [ast.unparse(each) for each in node.names if not self._c_names(source, each.name)]
+        functions = [name for name, home in self.names.homes.items() if home == source]
+        plain += [f"{name} as {name}_as_object" for name in functions]
+        return f"from {source} import {', '.join(plain)}" if plain else ""
 
     def _edit_class(self, lines: list[str], node: ast.ClassDef) -> None:
         lines[node.lineno - 2] = ""
@@ -123,85 +102,102 @@ class Translation:
         for each in fields(node):
             _replace(lines, each, "")
         for method in methods(node):
-            self._edit_function(lines, method)
-        if node.name in self.structs:
-            # The three directives take the place of the marker and the blank lines above it.
-            lines[node.lineno - 4 : node.lineno - 1] = _STRUCT_DIRECTIVES.splitlines()
-            parameters, assignments = self._initialiser(node)
+            self._edit_function(lines, method, node.name)
+        if node.name in self.names.structs:
+            # The directives take the place of the marker and the blank line above it.
+            lines[node.lineno - 3 : node.lineno - 1] = _STRUCT_DIRECTIVES.splitlines()
+            typed = self.names.fields(node.name)
+            parameters = ", ".join(f"{c_type} {name}" for name, c_type in typed.items())
+            assignments = "; ".join(f"self.{name} = {name}" for name in typed)
             lines[fields(node)[0].lineno - 1] = (
                 f"    def __init__(self, {parameters}): {assignments}"
             )
 
-    def _edit_function(self, lines: list[str], node: ast.FunctionDef) -> None:
+    def _edit_function(self, lines: list[str], node: ast.FunctionDef, owner: str) -> None:
+        indent = " " * node.col_offset
         if has_c_signature(node):
-            header = f"cpdef {self._signature(node)}:"
+            header = f"{indent}cpdef {self._signature(node)}:"
         else:
-            header = f"def {node.name}({self._python_parameters(node)}):"
-        first, body = node.lineno - 1, node.body[0].lineno - 1
-        lines[first:body] = [" " * node.col_offset + header] + [""] * (body - first - 1)
+            header = f"{indent}def {node.name}({self._python_parameters(node)}):"
+        if marked(node, "borrowing"):
+            _replace(lines, node, header, *self._body(node, owner))
+        else:
+            first, body = node.lineno - 1, node.body[0].lineno - 1
+            lines[first:body] = [header] + [""] * (body - first - 1)
+
+    def _body(self, node: ast.FunctionDef, owner: str) -> list[str]:
+        if not marked(node, "borrowing") and not marked(node, "lending"):
+            return self.lines[node.body[0].lineno - 1 : node.end_lineno]
+        borrowing = Borrowing(node, self.names, owner)
+        indent = " " * node.body[0].col_offset
+        return [indent + line for line in [borrowing.declarations(), *borrowing.body()]]
+
+    def _declare_function(self, node: ast.FunctionDef) -> str:
+        if not _is_inline(node):
+            return f"cpdef {self._signature(node)}"
+        body = "\n".join(self._body(node, "object"))
+        if not marked(node, "lending"):
+            return f"cdef inline {self._signature(node)}:\n{body}"
+        return (
+            f"cdef inline PyObject* {node.name}_lent({self._parameters(node)}) noexcept:\n{body}\n"
+            f"cdef inline {self._signature(node)}:\n"
+            f"    return <object>{node.name}_lent({_parameter_names(node)})"
+        )
 
     def _python_parameters(self, node: ast.FunctionDef) -> str:
         arguments = ast.parse(ast.unparse(node)).body[0].args  # type: ignore[attr-defined]
         for each in ast.walk(arguments):
             if isinstance(each, ast.arg):
-                each.arg, each.annotation = self._parameter(each), None
+                each.arg, each.annotation = self.names.parameter(each), None
         return ast.unparse(arguments)
 
-    def _parameter(self, node: ast.arg) -> str:
-        c_type = self._c_type(node.annotation)
-        return node.arg if c_type == "object" else f"{c_type} {node.arg}"
+    def _parameters(self, node: ast.FunctionDef) -> str:
+        return ", ".join(map(self.names.parameter, node.args.args))
 
     def _signature(self, node: ast.FunctionDef) -> str:
-        parameters = ", ".join(map(self._parameter, node.args.args))
-        if isinstance(node.returns, ast.Constant) and marked(node, "inline"):
-            return f"int {node.name}({parameters}) except -1"
-        result = self._c_type(node.returns)
-        failure = {"bint": " except -1", "Py_ssize_t": " except? -1"}.get(result, "")
-        return f"{result} {node.name}({parameters}){failure}"
+        if isinstance(node.returns, ast.Constant) and _is_inline(node):
+            return f"int {node.name}({self._parameters(node)}) except -1"
+        result = self.names.c_type(node.returns)
+        return f"{result} {node.name}({self._parameters(node)}){_FAILURES.get(result, '')}"
 
     def _python_face(self, node: ast.FunctionDef) -> str:
         """An inline function lives in the header; uncompiled modules get this wrapper."""
-        names = ", ".join(each.arg for each in node.args.args)
+        names = _parameter_names(node)
         return f"globals()[{node.name!r}] = lambda {names}: {node.name}({names})"
 
     def _c_names(self, source: str, name: str) -> list[str]:
         if source == MARKER_MODULE:
-            return [name] if name in _INTRINSICS else []
+            return ["*"]
         if source not in self.modules or not self.modules[source].offers(name):
             return []
-        return [name, f"new_{name}"] if name in self.structs else [name]
+        if name in self.names.structs:
+            return [name, f"new_{name}"]
+        return [name, f"{name}_lent"] if self.names.lends(name) else [name]
 
     def _c_import(self, node: ast.ImportFrom) -> str:
-        names = [
+        names = dict.fromkeys(
             name for each in node.names for name in self._c_names(node.module or "", each.name)
-        ]
+        )
         return f"from {node.module} cimport {', '.join(names)}" if names else ""
 
     def _declare_class(self, node: ast.ClassDef) -> str:
         bases = f"({ast.unparse(node.bases[0])})" if node.bases else ""
-        members = [
-            f"cdef public {self._c_type(each.annotation)} {ast.unparse(each.target)}"
-            for each in fields(node)
-        ]
+        typed = self.names.fields(node.name)
+        members = [f"cdef public {c_type} {name}" for name, c_type in typed.items()]
         members += [f"cpdef {self._signature(m)}" for m in methods(node) if has_c_signature(m)]
-        directives = "@cython.no_gc\n@cython.final\n" if node.name in self.structs else ""
+        is_struct = node.name in self.names.structs
+        if is_struct and len(members) > len(typed):
+            raise ValueError(f"The struct {node.name} may have special methods only")
+        directives = _STRUCT_DIRECTIVES if is_struct else ""
         return "\n    ".join([f"{directives}cdef class {node.name}{bases}:", *members, "pass"])
 
-    def _initialiser(self, node: ast.ClassDef) -> tuple[str, str]:
-        typed = [(self._c_type(each.annotation), ast.unparse(each.target)) for each in fields(node)]
-        return (
-            ", ".join(f"{c_type} {name}" for c_type, name in typed),
-            "; ".join(f"self.{name} = {name}" for _, name in typed),
-        )
 
-    def _constructor(self, name: str) -> str:
-        parameters, assignments = self._initialiser(self.classes[name])
-        return (
-            f"cdef inline {name} new_{name}({parameters}):\n"
-            f"    cdef {name} self = {name}.__new__({name})\n"
-            f"    {assignments}\n"
-            f"    return self"
-        )
+def _is_inline(node: ast.FunctionDef) -> bool:
+    return marked(node, "inline") or marked(node, "lending")
+
+
+def _parameter_names(node: ast.FunctionDef) -> str:
+    return ", ".join(each.arg for each in node.args.args)
 
 
 def _integer(node: ast.AnnAssign) -> int | None:
@@ -210,6 +206,9 @@ def _integer(node: ast.AnnAssign) -> int | None:
     return int(text) if text.removeprefix("-").isdigit() and abs(int(text)) < 2**31 else None
 
 
-def _replace(lines: list[str], node: ast.stmt, text: str) -> None:
-    first, last = node.lineno - 1, node.end_lineno or node.lineno
-    lines[first:last] = [text] + [""] * (last - first - 1)
+def _replace(lines: list[str], node: ast.stmt, *new: str) -> None:
+    """Replaces a statement, with its decorators, by as many lines."""
+    first = min(each.lineno for each in [node, *getattr(node, "decorator_list", [])]) - 1
+    last = node.end_lineno or node.lineno
+    assert len(new) <= last - first
+    lines[first:last] = [*new] + [""] * (last - first - len(new))

@@ -242,7 +242,7 @@ def _of_type(goal: Typed) -> Goal:
     if (values := all_instances(goal.cls)) is not None:
         differences: list[Any] = [neq(0, value) for value in values]
         for each in differences:
-            each.kept.append(goal.kept)
+            each.kept = [each.kept, goal.kept]
         return Conj(tuple(with_terms(each, [*goal.terms, each.terms[1]]) for each in differences))
     return Denial(goal)
 

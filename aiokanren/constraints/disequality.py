@@ -8,7 +8,7 @@ from aiokanren.constraints.finite import Finite
 from aiokanren.kernel.store import Change, Store
 from aiokanren.kernel.unify import try_unify
 from aiokanren.kernel.watches import Rule, add_watch, sort_of
-from aiokanren.native import native
+from aiokanren.native import borrowing, native
 from aiokanren.terms.cells import FIELD, LIST, NIL, RECORD, Cell, Ref, link, same_atom, walk
 from aiokanren.terms.values import Term
 
@@ -26,6 +26,7 @@ class Disequality(Rule):
     def is_logical(self) -> bool:
         return True
 
+    @borrowing
     def post(self, store: Store, left: Term, right: Term) -> bool:
         left = walk(left)
         right = walk(right)
@@ -81,6 +82,7 @@ class Absence(Rule):
     def is_logical(self) -> bool:
         return True
 
+    @borrowing
     def post(self, store: Store, left: Term, right: Term) -> bool:
         needle = walk(left)
         term = walk(right)
@@ -91,6 +93,7 @@ class Absence(Rule):
             return False
         return not deferred or self.exclude_deferred(store, needle, deferred)
 
+    @borrowing
     def exclude(self, store: Store, needle: Term, term: Term) -> bool:
         """Keeps the needle from being this very term, or from turning up inside a variable."""
         is_atom = type(needle) is not Cell and type(needle) is not Ref
@@ -107,6 +110,7 @@ class Absence(Rule):
             return disequality.post(store, needle, term)
         return not same_atom(needle, term)
 
+    @borrowing
     def exclude_near(
         self, store: Store, needle: Term, term: Term, deferred: list[Any], descents: int
     ) -> bool:

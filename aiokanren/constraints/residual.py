@@ -203,8 +203,9 @@ def _kept_alive(goal: Goal) -> Goal:
     """Its atoms are held weakly, and must outlive the search."""
     for part in subgoals(goal):
         if isinstance(part, Atomic):
-            part.kept = [part.kept]
-            part.terms = snapshot([plain(term) for term in part.terms], part.kept)
+            kept: list[Any] = [part.kept]
+            part.terms = snapshot([plain(term) for term in part.terms], kept)
+            part.kept = kept
     return goal
 
 

@@ -122,8 +122,9 @@ class Atomic(Goal):
 
     def __init__(self, name: str, values: Iterable[Term]) -> None:
         self.name = name
-        self.kept: list[object] = []
-        self.terms: tuple[Term, ...] = snapshot(values, self.kept)
+        kept: list[object] = []
+        self.terms: tuple[Term, ...] = snapshot(values, kept)
+        self.kept: Sequence[object] = kept or ()
 
     def _describe(self, depth: int) -> str:
         return f"{self.name}({show(self.terms)})"

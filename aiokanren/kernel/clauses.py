@@ -10,7 +10,7 @@ from aiokanren.kernel.machine import Frame, Machine, Procedure, fork
 from aiokanren.kernel.patterns import build, build_row, match
 from aiokanren.kernel.store import Store, forget_wakings, undo
 from aiokanren.kernel.watches import Rule, settle
-from aiokanren.native import Row, inline, native
+from aiokanren.native import Row, borrowing, inline, native
 from aiokanren.terms.values import Term
 
 
@@ -67,6 +67,8 @@ class Clauses(Procedure):
         self.compile = compile
 
     def define(self, clauses: list[Clause], switches: list[Switch], registers: int) -> None:
+        if self.is_relation and self.compile is None:
+            return  # another thread was first, and may be running its clauses
         self.clauses = clauses
         self.switches = switches
         self.every_clause = (1 << len(clauses)) - 1
@@ -85,6 +87,7 @@ class Clauses(Procedure):
 
 
 @inline
+@borrowing
 def enter_clauses(procedure: Clauses, machine: Machine) -> bool:
     if procedure.compile is not None or procedure.registers > len(machine.registers):
         procedure.prepare(machine)
@@ -99,6 +102,7 @@ def enter_clauses(procedure: Clauses, machine: Machine) -> bool:
 
 
 @inline
+@borrowing
 def try_clauses(machine: Machine, clauses: list[Clause], untried: int) -> bool:
     """Enters the first clause whose tests pass, and forks if others are left."""
     store = machine.store
@@ -122,6 +126,7 @@ def try_clauses(machine: Machine, clauses: list[Clause], untried: int) -> bool:
 
 
 @inline
+@borrowing
 def passes(store: Store, tests: list[Test], args: Row, registers: list[Term]) -> bool:
     store.fuel -= 4 + len(tests)
     for index in range(len(tests)):
@@ -137,13 +142,16 @@ def passes(store: Store, tests: list[Test], args: Row, registers: list[Term]) ->
 
 
 @inline
+@borrowing
 def make_calls(machine: Machine, calls: list[Invocation]) -> None:
     end = machine.frame
-    args = machine.args
-    machine.procedure = None
+    if not calls:
+        machine.procedure = None
     for index in range(len(calls)):
-        if index:
-            machine.frame = Frame(machine.procedure, machine.args, machine.frame, end)  # type: ignore[arg-type]
         invocation: Invocation = calls[index]
-        machine.procedure = invocation.procedure
-        machine.args = build_row(machine.store, invocation.templates, args, machine.registers)
+        row = build_row(machine.store, invocation.templates, machine.args, machine.registers)
+        if index + 1 < len(calls):
+            machine.frame = Frame(invocation.procedure, row, machine.frame, end)
+        else:
+            machine.procedure = invocation.procedure
+            machine.args = row

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Final
 
 from aiokanren.kernel.patterns import Pattern, Slot
-from aiokanren.native import Row, inline, native
+from aiokanren.native import Row, borrowing, inline, native
 from aiokanren.terms.cells import NIL, Cell, Ref, walk
 from aiokanren.terms.values import Term
 
@@ -53,6 +53,7 @@ def is_selective(template: Any) -> bool:
     return type(template) is not Slot and type(template) is not Ref
 
 
+@borrowing
 def accepting(switch: Switch, term: Term) -> int:
     term = walk(term)
     if type(term) is Ref:
@@ -74,6 +75,7 @@ def accepting(switch: Switch, term: Term) -> int:
 
 
 @inline
+@borrowing
 def select(switches: list[Switch], clauses: int, args: Row) -> int:
     for index in range(len(switches)):
         if not clauses & (clauses - 1):

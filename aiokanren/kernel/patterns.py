@@ -10,7 +10,7 @@ from typing import Any, Final
 
 from aiokanren.kernel.store import Store, bind, new_variable
 from aiokanren.kernel.unify import assign, unify
-from aiokanren.native import Row, Small, blank_row, fill, inline, struct
+from aiokanren.native import Row, Small, blank_row, borrowing, fill, inline, struct
 from aiokanren.terms.cells import Cell, Ref, link, same_atom, walk
 from aiokanren.terms.values import Term
 
@@ -34,6 +34,7 @@ class Pattern:
 
 
 @inline
+@borrowing
 def build(store: Store, template: Any, args: Row, registers: list[Term]) -> Term:
     """The walked term that a template stands for."""
     if type(template) is Slot:
@@ -51,12 +52,14 @@ def build(store: Store, template: Any, args: Row, registers: list[Term]) -> Term
     return walk(template)
 
 
+@borrowing
 def build_cell(store: Store, pattern: Pattern, args: Row, registers: list[Term]) -> Cell:
     head = build(store, pattern.head, args, registers)
     return link(head, build(store, pattern.tail, args, registers), pattern.kind)
 
 
 @inline
+@borrowing
 def build_row(store: Store, templates: list[Any], args: Row, registers: list[Term]) -> Row:
     row = blank_row(len(templates))
     for index in range(len(templates)):
@@ -65,6 +68,7 @@ def build_row(store: Store, templates: list[Any], args: Row, registers: list[Ter
 
 
 @inline
+@borrowing
 def match(store: Store, template: Any, term: Term, args: Row, registers: list[Term]) -> bool:
     """Unifies a template with a term."""
     if type(template) is Slot:
@@ -74,8 +78,9 @@ def match(store: Store, template: Any, term: Term, args: Row, registers: list[Te
             return True
         if slot.kind == ONLY:
             return True
-        known = args[slot.index] if slot.kind == ARGUMENT else registers[slot.index]
-        return unify(store, known, term)
+        if slot.kind == ARGUMENT:
+            return unify(store, args[slot.index], term)
+        return unify(store, registers[slot.index], term)
     if type(template) is Pattern:
         return match_cell(store, template, walk(term), args, registers)
     if type(template) is Cell or type(template) is Ref:
@@ -87,6 +92,7 @@ def match(store: Store, template: Any, term: Term, args: Row, registers: list[Te
     return same_atom(template, term)
 
 
+@borrowing
 def match_cell(
     store: Store, pattern: Pattern, term: Term, args: Row, registers: list[Term]
 ) -> bool:

@@ -13,7 +13,7 @@ from itertools import count
 from threading import RLock
 from typing import Any, Final
 
-from aiokanren.native import Small, inline, native, struct
+from aiokanren.native import Small, borrowing, inline, native, struct
 from aiokanren.terms.cells import Ref
 from aiokanren.terms.values import Term, Variable
 
@@ -67,6 +67,7 @@ class Store:
     kept: list[Any]  # what the terms and code in use hold only weakly
     kept_once: dict[int, Any]  # more of the same, by id
     lock: Any  # states share a store, and threads may share states
+    is_busy: bool  # whether the thread that holds the lock is in the middle of using it
 
     def __init__(self) -> None:
         self.version = EMPTY
@@ -90,6 +91,7 @@ class Store:
         self.variables = []
         self.kept = []
         self.lock = RLock()
+        self.is_busy = False
 
     def __del__(self) -> None:
         # A variable and its constraints form a cycle that the collector cannot see.
@@ -120,6 +122,7 @@ def new_variable(store: Store) -> Ref:
 
 
 @inline
+@borrowing
 def bind(store: Store, ref: Ref, value: Term) -> None:
     if ref.birth < store.horizon:
         store.version = Change(ref, None, store.version, store.version.depth + 1, False)
@@ -129,6 +132,7 @@ def bind(store: Store, ref: Ref, value: Term) -> None:
 
 
 @inline
+@borrowing
 def set_watch(store: Store, ref: Ref, watch: Any) -> None:
     """The first is a change even for a young variable, so that undoing it breaks their cycle."""
     if ref.watch is None or ref.birth < store.horizon:
@@ -176,6 +180,7 @@ def undo(store: Store, ancestor: Change) -> None:
 
 
 @inline
+@borrowing
 def forget_wakings(store: Store) -> None:
     """After a failure, nothing that it woke is to run."""
     if store.woken:

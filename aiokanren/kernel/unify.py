@@ -10,7 +10,7 @@ from sys import maxsize
 from typing import Any, Final
 
 from aiokanren.kernel.store import Change, Store, bind, undo
-from aiokanren.native import inline
+from aiokanren.native import borrowing, inline
 from aiokanren.terms.cells import Cell, Ref, same_atom, walk
 from aiokanren.terms.values import Term
 
@@ -27,6 +27,7 @@ def unify(store: Store, left: Term, right: Term) -> bool:
     return store.descents >= 0 or unify_deferred(store)
 
 
+@borrowing
 def unify_near(store: Store, left: Term, right: Term) -> bool:
     while True:
         left = walk(left)
@@ -51,6 +52,7 @@ def unify_near(store: Store, left: Term, right: Term) -> bool:
 
 
 @inline
+@borrowing
 def unify_heads(store: Store, left: Term, right: Term) -> bool:
     if left is right:
         return True
@@ -76,12 +78,14 @@ def unify_deferred(store: Store) -> bool:
 
 
 @inline
+@borrowing
 def assign(store: Store, ref: Ref, value: Term) -> bool:
     """Binds an unbound variable to a walked term. Of two variables, the younger is bound."""
     if type(value) is Ref:
         other: Ref = value
         if other.birth > ref.birth:
-            ref, other = other, ref
+            other = ref
+            ref = value
         other.embedded = other.embedded or ref.embedded
         bind(store, ref, other)
         return True
@@ -93,6 +97,7 @@ def assign(store: Store, ref: Ref, value: Term) -> bool:
     return True
 
 
+@borrowing
 def occurs(store: Store, ref: Ref, cell: Cell) -> bool:
     store.epoch += 1
     waiting = len(store.deferred)
@@ -103,6 +108,7 @@ def occurs(store: Store, ref: Ref, cell: Cell) -> bool:
     return found
 
 
+@borrowing
 def occurs_near(store: Store, ref: Ref, cell: Cell, depth: int) -> bool:
     while not cell.ground and cell.mark != store.epoch:
         cell.mark = store.epoch

@@ -7,7 +7,7 @@ from typing import Any, Final
 
 from aiokanren.kernel.store import Store, set_watch, undo
 from aiokanren.kernel.unify import unify
-from aiokanren.native import inline, native, struct
+from aiokanren.native import borrowing, inline, native, struct
 from aiokanren.terms.cells import Ref, walk
 from aiokanren.terms.values import Term
 
@@ -96,6 +96,7 @@ def set_sort(store: Store, ref: Ref, sort: Sort) -> None:
     set_watch(store, ref, Watch(None, None, None, rest, sort))
 
 
+@borrowing
 def add_watch(store: Store, ref: Ref, rule: Rule, left: Term, right: Term) -> None:
     watch: Watch | None = ref.watch
     looks: int = RECENT_WATCHES

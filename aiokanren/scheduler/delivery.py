@@ -7,9 +7,10 @@ from typing import Any, Final
 from aiokanren.constraints.residual import residues
 from aiokanren.errors import NotGroundError
 from aiokanren.goals.answer import Constrained
+from aiokanren.goals.constraints import Absent, Neq, Typed
 from aiokanren.goals.variables import Free
 from aiokanren.kernel.machine import Machine, Procedure, row_of
-from aiokanren.native import native
+from aiokanren.native import native, untrack
 from aiokanren.terms.cells import Ref
 from aiokanren.terms.printing import show
 from aiokanren.terms.reify import Reifier
@@ -18,7 +19,9 @@ PARTS_PER_STEP: Final = 2000
 
 
 def name_free(ref: Ref, index: int) -> Any:
-    return Free(index)
+    free = Free(index)
+    untrack(free)
+    return free
 
 
 @native
@@ -52,7 +55,19 @@ def finish_answer(machine: Machine, query: Any, reifier: Reifier) -> Any:
         )
     machine.store.fuel = 0
     constraints = [goal for each in residues(machine.store, reifier) for goal in each.goals]
+    for goal in constraints:
+        spare_the_collector(goal)
     return Constrained(value, constraints) if constraints else value
+
+
+def spare_the_collector(goal: Any) -> None:
+    """A synthesis gives many thousands of these, and each collection would go through them all."""
+    is_plain = (
+        type(goal) is Neq or type(goal) is Absent or (type(goal) is Typed and goal.cls is str)
+    )
+    if is_plain and not goal.kept:
+        untrack(goal.terms)
+        untrack(goal)
 
 
 DELIVER: Final = Deliver("the answer")

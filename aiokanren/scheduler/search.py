@@ -131,6 +131,7 @@ class Search:
         """Runs until the deadline, the wanted answers, or the end of the branches."""
         self.check_limits()
         self.store.lock.acquire()  # compiled, `with` crashes if memory runs out inside it
+        was_busy, self.store.is_busy = self.store.is_busy, True
         try:
             restore(self.store, self.version)
             self.store.horizon = self.horizon
@@ -148,6 +149,7 @@ class Search:
             self.machine.search = None
             self.version = self.store.version
             self.horizon = self.store.horizon
+            self.store.is_busy = was_busy
             self.store.lock.release()
         if self.options.progress is not None and perf_counter() >= self.next_report:
             self.report()

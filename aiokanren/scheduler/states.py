@@ -16,7 +16,7 @@ from aiokanren.goals.moments import TIMELINE
 from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, last_frame, proceed
-from aiokanren.kernel.store import EMPTY, Change, Store, pin, visit
+from aiokanren.kernel.store import EMPTY, Change, Store, pin, restore, visit
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.waiters import Waiter, propagate_due
 from aiokanren.kernel.watches import settle
@@ -108,13 +108,27 @@ class State:
     def _visited(self) -> Iterator[Namespace]:
         namespace = self._namespace or Namespace(Store(), NIL)
         store = namespace.store
-        with store.lock:
+        with store.lock, _undisturbed(store):
             visit(store, self._version)
             store.due.update(dict.fromkeys(self._due))
-            try:
-                yield namespace
-            finally:
-                store.due.clear()
+            yield namespace
+
+
+@contextmanager
+def _undisturbed(store: Store) -> Iterator[None]:
+    """A user's function, `__eq__` or finalizer may use a state in the middle of a step."""
+    was_busy, version, horizon = store.is_busy, store.version, store.horizon
+    scratch = store.woken, store.due, store.deferred, store.descents
+    store.is_busy, store.woken, store.due, store.deferred = True, [], {}, []
+    try:
+        yield
+    finally:
+        store.woken, store.due, store.deferred, store.descents = scratch
+        store.is_busy = was_busy
+        if was_busy:
+            restore(store, version)
+            store.horizon = horizon
+            store.epoch += 1
 
 
 def current_state(namespace: Namespace, origin: Origin | None) -> State:

@@ -159,8 +159,9 @@ class Strategy:
             trees -= 1
             tree = self.garbage.pop()
             if type(tree) is Fork:
-                self.garbage.append(tree.near)
-                self.garbage.append(tree.far)
+                fork: Fork = tree
+                self.garbage.append(fork.near)
+                self.garbage.append(fork.far)
             elif tree is not None:
                 self.branches -= 1
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Any, Final
 from weakref import ref as weak_reference
 
-from aiokanren.native import Small, inline, struct
+from aiokanren.native import Small, borrowing, inline, lending, struct
 from aiokanren.terms.values import Term
 
 LIST: Final = 0  # an element, and the rest of the list
@@ -98,6 +98,7 @@ def value_of(atom: Atom) -> Any:
 
 
 @inline
+@borrowing
 def same_atom(left: Term, right: Term) -> bool:
     """Compares an atom with any term that is not a bound variable."""
     if left is right:
@@ -107,7 +108,7 @@ def same_atom(left: Term, right: Term) -> bool:
     if type(left) is str:
         left_text: str = left
         right_text: str = right
-        return left_text == right_text
+        return len(left_text) == len(right_text) and left_text == right_text
     return equal_atoms(left, right)
 
 
@@ -122,7 +123,7 @@ def equal_atoms(left: Term, right: Term) -> bool:
     return one is other or (type(one) is type(other) and bool(one == other))
 
 
-@inline
+@lending
 def walk(term: Term) -> Term:
     """Follows bindings until a value or an unbound variable."""
     while type(term) is Ref:
@@ -134,6 +135,7 @@ def walk(term: Term) -> Term:
 
 
 @inline
+@borrowing
 def embed(term: Term) -> bool:
     """Notes that a term is going into a cell, and tells whether it is ground."""
     if type(term) is Cell:

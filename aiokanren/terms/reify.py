@@ -6,7 +6,7 @@ from collections.abc import Callable
 from sys import maxsize
 from typing import Any
 
-from aiokanren.native import native
+from aiokanren.native import borrowing, native
 from aiokanren.terms.cells import LIST, NIL, RECORD, Atom, Cell, Ref, items_of, value_of, walk
 from aiokanren.terms.records import DictLayout
 from aiokanren.terms.values import Cons, Term
@@ -31,6 +31,7 @@ class Partial:
         if type(self.layout) is DictLayout:
             self.rest = in_written_order(items_of(cell.tail), self.layout.places)
 
+    @borrowing
     def take_plain_items(self, most: int) -> int:
         """Takes the elements that are their own values, while they last, and tells how many."""
         taken: int = 0

@@ -183,3 +183,22 @@ async def test_a_function_that_is_no_async_generator_is_a_usage_error():
 async def test_a_wrong_number_of_arguments_is_a_usage_error():
     with pytest.raises(UsageError):
         await run(None, (), among(1))
+
+
+async def test_an_atom_may_use_a_state_while_it_is_being_compared():
+    x, y, z = variables(3)
+    earlier = []
+
+    class Curious:
+        def __eq__(self, other):
+            assert earlier[-1].unify(x, "elsewhere").resolve([x, y]) == ["elsewhere", y]
+            return True
+
+    @goal
+    async def remember(state):
+        earlier.append(state)
+        yield state
+
+    comparison = eq([x, x, y], [[1, Curious(), z], [z, Curious(), 1], 2])
+    assert await run(None, (y, z), neq(y, 3), remember(), comparison) == [(2, 1)]
+    assert await run(None, (y, z), neq(z, 1), remember(), comparison) == []

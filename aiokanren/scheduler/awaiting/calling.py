@@ -14,7 +14,6 @@ from aiokanren.kernel.grounding import WhenGround
 from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure, call, proceed, row_of
-from aiokanren.kernel.store import restore
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
@@ -39,14 +38,9 @@ class CallFunction(Procedure):
         return goal.with_terms(args[: len(goal.terms)])  # type: ignore[no-any-return]
 
     def call_with(self, machine: Machine, values: list[Any], home: Any) -> bool:
-        store = machine.store
-        version, horizon = store.version, store.horizon
         machine.steps += 1
         result = self.goal().function(*values)
-        # The function may have taken any time, and may have used a state of this store.
-        store.fuel = 0
-        restore(store, version)
-        store.horizon = horizon
+        machine.store.fuel = 0  # the function may have taken any time
         if type(result) is bool or type(result) is int or not isawaitable(result):
             return self.finish(machine, machine.args, result, home)
         job = Await(machine.search.need_waits(), self, machine.args, result, home)
