@@ -11,7 +11,9 @@ from aiokanren.errors import (
     UsageError,
 )
 from aiokanren.goals.answer import Constrained
+from aiokanren.goals.atomic import eq
 from aiokanren.goals.choice import conda, condu, onceo
+from aiokanren.goals.connectives import conde, conj, disj, fresh
 from aiokanren.goals.constraints import (
     absento,
     booleano,
@@ -23,11 +25,12 @@ from aiokanren.goals.constraints import (
     symbolo,
     typeo,
 )
-from aiokanren.goals.core import Goal, conde, conj, disj, eq, fail, succeed
+from aiokanren.goals.core import Goal, fail, succeed
 from aiokanren.goals.facts import Facts
-from aiokanren.goals.host import compute, goal, pconstraint, project, source, where
+from aiokanren.goals.host import compute, goal, pconstraint, project, where
 from aiokanren.goals.relation import Relation, relation
-from aiokanren.goals.variables import Free, Var, fresh, var, variables
+from aiokanren.goals.sources import source
+from aiokanren.goals.variables import Free, Var, var, variables
 from aiokanren.goals.wrappers import constrain, noto
 from aiokanren.proofs.proof import Proof
 from aiokanren.query import answers, explain, run, run_sync

@@ -37,7 +37,7 @@ def _prepare(n: object, goals: tuple[Goal, ...], options: dict[str, Any]) -> tup
     return search, goals[0] if len(goals) == 1 else Conj(goals)
 
 
-def _begin(n: object, query: Term, goals: tuple[Goal, ...], options: dict[str, Any]) -> Search:
+def begin(n: object, query: Term, goals: tuple[Goal, ...], options: dict[str, Any]) -> Search:
     search, goal = _prepare(n, goals, options)
     if search.options.executor is None:
         begin_query(search, query, goal)
@@ -69,7 +69,7 @@ async def run(n: int | None, query: Term, *goals: Goal, **options: Any) -> list[
     >>> anyio.run(run, None, x, eq([x, 2], [1, 2]))
     [1]
     """
-    search = _begin(n, query, goals, options)
+    search = begin(n, query, goals, options)
     await drive_to_the_end(search)
     return list(islice(search.found, search.wanted))
 
@@ -96,7 +96,7 @@ def run_sync(n: int | None, query: Term, *goals: Goal, **options: Any) -> list[A
     """
     if running_library() is not None:
         raise UsageError("run_sync would block the running event loop. Write `await run(...)`.")
-    search = _begin(n, query, goals, options)
+    search = begin(n, query, goals, options)
     drive_without_loop(search)
     return list(islice(search.found, search.wanted))
 
@@ -104,10 +104,11 @@ def run_sync(n: int | None, query: Term, *goals: Goal, **options: Any) -> list[A
 class Answers(Generic[_Value]):
     """What `answers` returns: an async iterator, and an async context manager that gives itself."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, is_in_block: bool = False) -> None:
+        search.wanted = 1
         self._search: Search | None = search
         self._is_busy = False
-        self._is_in_block = False
+        self._is_in_block = is_in_block
 
     def __del__(self) -> None:
         if self._search is not None:
@@ -177,9 +178,7 @@ def answers(query: Term, *goals: Goal, **options: Any) -> Answers[Any]:
     1
     2
     """
-    search = _begin(None, query, goals, options)
-    search.wanted = 1
-    return Answers(search)
+    return Answers(begin(None, query, goals, options))
 
 
 async def explain(

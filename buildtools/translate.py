@@ -183,7 +183,10 @@ class Translation:
     def _declare_class(self, node: ast.ClassDef) -> str:
         bases = f"({ast.unparse(node.bases[0])})" if node.bases else ""
         typed = self.names.fields(node.name)
-        members = [f"cdef public {c_type} {name}" for name, c_type in typed.items()]
+        members = [
+            f"cdef {'public ' * (name != '__weakref__')}{c_type} {name}"
+            for name, c_type in typed.items()
+        ]
         members += [f"cpdef {self._signature(m)}" for m in methods(node) if has_c_signature(m)]
         is_struct = node.name in self.names.structs
         if is_struct and len(members) > len(typed):

@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from aiokanren.goals.answer import Constrained
-from aiokanren.goals.core import Atomic, Goal
+from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.core import Goal
 from aiokanren.goals.variables import Free
 from aiokanren.scheme.notation import Text, atom_text, datum_text, separated, spell
 from aiokanren.scheme.syntax import String

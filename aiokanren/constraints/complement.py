@@ -6,6 +6,8 @@ from typing import Any
 
 from aiokanren.constraints.structure import Mismatch
 from aiokanren.constraints.types import all_instances
+from aiokanren.goals.atomic import Atomic, Eq, Primitive
+from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.constraints import (
     Absent,
     HasItems,
@@ -15,7 +17,7 @@ from aiokanren.goals.constraints import (
     Typed,
     neq,
 )
-from aiokanren.goals.core import Atomic, Conj, Disj, Eq, Fresh, Goal, Not, Primitive, fail, name_of
+from aiokanren.goals.core import Conj, Disj, Goal, Not, fail, name_of
 from aiokanren.goals.facts import FactsCall
 from aiokanren.goals.host import Checked, pconstraint
 from aiokanren.goals.relation import Body, Call, Definition
@@ -156,7 +158,7 @@ class _Complementer:
             if body is None or len(self.negated) > _MOST_DEFINITIONS:
                 raise _NotConstructiveError
             goal = yield self.of(body.goal, variables_in(body.home.variables), True)
-            negated._body = Body(body.parameters, body.home, goal)
+            negated.define(Body(body.parameters, body.home, goal))
         result = with_terms(call, call.terms)
         result.definition = self.negated[definition]
         return result

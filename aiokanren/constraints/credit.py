@@ -7,30 +7,32 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from aiokanren.kernel.store import Store, set_watch
+from aiokanren.kernel.branch_locals import BranchLocal
+from aiokanren.kernel.store import Store
 from aiokanren.native import Row
 from aiokanren.terms.cells import Cell, walk
 
 LEAST_CREDIT: Final = 8
 CREDIT_PER_CELL: Final = 3
 CELLS_PER_GUESS: Final = 3
+CREDIT: Final = BranchLocal(follows_into_tables=True)  # the guesses left, and those made
 
 
 def credit_left(store: Store) -> int:
-    return 0 if store.credit.watch is None else store.credit.watch[0]
+    return (CREDIT.get(store) or (0, 0))[0]
 
 
 def credit_spent(store: Store) -> int:
-    return 0 if store.credit.watch is None else store.credit.watch[1]
+    return (CREDIT.get(store) or (0, 0))[1]
 
 
 def spend_credit(store: Store) -> None:
-    set_watch(store, store.credit, (credit_left(store) - 1, credit_spent(store) + 1))
+    CREDIT.set(store, (credit_left(store) - 1, credit_spent(store) + 1))
 
 
 def ensure_credit(store: Store, amount: int) -> None:
     if credit_left(store) < amount:
-        set_watch(store, store.credit, (amount, credit_spent(store)))
+        CREDIT.set(store, (amount, credit_spent(store)))
 
 
 def grant_credit(store: Store, arguments: list[Any]) -> None:

@@ -5,10 +5,9 @@ It is tried again whenever its arguments change, and goes on once only one claus
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Any
 
 from aiokanren.constraints.credit import credit_left, spend_credit
-from aiokanren.constraints.generalizing import common_part
 from aiokanren.constraints.propagators import (
     AFTER_VARIABLES,
     FIRST,
@@ -19,24 +18,24 @@ from aiokanren.constraints.propagators import (
     variables_of,
 )
 from aiokanren.constraints.solver import decide
+from aiokanren.constraints.trials import Trial, only_binds, shared_bindings, try_clause
 from aiokanren.goals.analysis import captured_variables, traits_of
-from aiokanren.goals.core import Conj, Disj, Eq, Fresh
+from aiokanren.goals.atomic import Eq
+from aiokanren.goals.connectives import Fresh
+from aiokanren.goals.core import Conj, Disj
 from aiokanren.goals.rewriting import structure_key, substitute, with_terms, written_variables
 from aiokanren.goals.wrappers import Constrain
-from aiokanren.kernel.clauses import Clause, Clauses, enter_clauses, passes, try_clauses
+from aiokanren.kernel.clauses import Clause, Clauses, enter_clauses, try_clauses
 from aiokanren.kernel.index import select
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, row_of
-from aiokanren.kernel.store import Change, Store, forget_wakings, restore, undo
+from aiokanren.kernel.store import Store
 from aiokanren.kernel.tasks import start_task
 from aiokanren.kernel.unify import unify
-from aiokanren.kernel.waiters import propagate_due, retire
+from aiokanren.kernel.waiters import retire
 from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
-from aiokanren.terms.cells import NIL, Atom, Ref, items_of, list_of
-from aiokanren.terms.copying import resolved
+from aiokanren.terms.cells import NIL, Atom, items_of
 from aiokanren.terms.values import Term
-
-TRIAL_PROPAGATIONS: Final = 50
 
 
 @native
@@ -74,16 +73,6 @@ class Disjunction(Kind):
             return start_task(machine, decide(machine.store, constraint))
         install(machine.store, constraint)
         return proceed(machine)
-
-
-@native
-class Trial:
-    """What came of trying a clause's tests."""
-
-    clause: int  # its bit
-    version: Change
-    bound: list[Ref]  # of the variables that were there before
-    is_entailed: bool
 
 
 @native
@@ -133,58 +122,6 @@ class Guarded(Clauses):
                     trial.clause = 1 << number
                     trials.append(trial)
         return trials
-
-
-def try_clause(machine: Machine, clause: Clause) -> Trial | None:
-    store = machine.store
-    version, horizon, began = store.version, store.horizon, store.clock
-    store.horizon = began
-    store.fuel -= 20
-    trial: Trial | None = None
-    if passes(store, clause.tests, machine.args, machine.registers) and propagate_due(
-        store, [], TRIAL_PROPAGATIONS
-    ):
-        trial = summarize(store, version, began)
-        trial.is_entailed = trial.is_entailed and not clause.calls
-    undo(store, version)
-    forget_wakings(store)
-    store.horizon = horizon
-    return trial
-
-
-def summarize(store: Store, version: Change, began: int) -> Trial:
-    trial = Trial()
-    trial.version = change = store.version
-    trial.bound = []
-    while change is not version:
-        if not change.of_watch and change.ref.birth < began:
-            trial.bound.append(change.ref)
-        change = change.parent
-    trial.is_entailed = store.version is version
-    return trial
-
-
-def only_binds(store: Store, change: Change, free: set[Any], began: int) -> bool:
-    while change is not store.version:
-        if change.of_watch or (change.ref.birth < began and change.ref not in free):
-            return False
-        change = change.parent
-    return True
-
-
-def shared_bindings(store: Store, trials: list[Trial]) -> Any:
-    """Two terms that every trial makes equal, or None."""
-    if not all([trial.bound for trial in trials]):
-        return None
-    refs = list(dict.fromkeys([ref for trial in trials for ref in trial.bound]))
-    version = store.version
-    alternatives = []
-    for trial in trials:
-        restore(store, trial.version)
-        alternatives.append([resolved(ref) for ref in refs])
-    restore(store, version)
-    common = common_part(store, alternatives)
-    return None if common is None else (list_of(refs), list_of(common))
 
 
 @native

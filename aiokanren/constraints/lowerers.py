@@ -6,11 +6,14 @@ from typing import Any
 from aiokanren.constraints.complement import Denial, Unmatched
 from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
 from aiokanren.constraints.finite import Choices
-from aiokanren.constraints.negation import lower_constrain, lower_negation
+from aiokanren.constraints.negation import lower_constrain, lower_negation, lower_test
 from aiokanren.constraints.structure import ITEMS, NO_ITEMS, PRESENCE
 from aiokanren.constraints.types import Instances, sort_for
+from aiokanren.errors import UsageError
+from aiokanren.goals.analysis import Closure
+from aiokanren.goals.atomic import Eq
 from aiokanren.goals.constraints import Absent, HasItems, Neq, OneOf, Present, Typed
-from aiokanren.goals.core import Disj, Eq, Not
+from aiokanren.goals.core import Disj, Goal, Not
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.lowering import Lowering
@@ -60,3 +63,14 @@ CONSTRAINT_LOWERERS: dict[type, Callable[..., Any]] = {
     Constrain: lower_constrain,
     Not: lower_negation,
 }
+
+
+def lower_when_ground(lowering: Lowering, goal: Any, items: list[Any]) -> None:
+    lower_test(lowering, Closure(goal.name, goal), True, items)
+
+
+def refuse_impure(lowering: Lowering, goal: Goal, items: list[Any]) -> None:
+    raise UsageError(
+        f"{goal!r} is impure, so it cannot be part of a constraint. "
+        "Move it out of constrain(...), or write the constraint with pconstraint."
+    )

@@ -8,7 +8,8 @@ from aiokanren.constraints.credit import ensure_credit
 from aiokanren.constraints.solver import CONCLUDE
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import Closure, first_literal, reachable, subgoals
-from aiokanren.goals.core import Conj, Goal, Not, Primitive, Wrapper
+from aiokanren.goals.atomic import Primitive
+from aiokanren.goals.core import Conj, Goal, Not, Wrapper
 from aiokanren.goals.rewriting import substitute
 from aiokanren.kernel.compiler import call_terms, procedure_for
 from aiokanren.kernel.grounding import WhenGround

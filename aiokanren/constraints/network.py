@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from aiokanren.constraints.disequality import DISEQUALITY
 from aiokanren.constraints.finite import Finite
-from aiokanren.constraints.propagators import Constraint
+from aiokanren.constraints.propagators import UNDECIDED, Constraint
 from aiokanren.kernel.store import Change, Store, forget_wakings, undo
 from aiokanren.kernel.unify import unbound_in, unify
 from aiokanren.kernel.waiters import WAKE, is_waiting, open_items, propagate_due, retire
@@ -119,7 +119,7 @@ def restricting_part(store: Store, visible: list[Ref]) -> tuple[list[Ref], list[
         if is_outside and not any(type(link) is Watch for link in network.links_of[item]):
             _try_to_satisfy_with(store, item)
     network = Network(store, visible)
-    undecided = set(store.undecided.watch or ())
+    undecided = set(UNDECIDED.get(store) or ())
     outside = [ref for ref in network.links_of if ref not in shown]
     while outside:
         ref = outside.pop()

@@ -5,8 +5,9 @@ from __future__ import annotations
 from sys import maxsize
 from typing import Any, Final
 
+from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.machine import Machine, row_of
-from aiokanren.kernel.store import Store, set_watch
+from aiokanren.kernel.store import Store
 from aiokanren.kernel.unify import unbound_in
 from aiokanren.kernel.waiters import Waiter, add_to_agenda, retire, watch_for
 from aiokanren.kernel.watches import Rule
@@ -19,6 +20,9 @@ FIRST: Final = 0
 AFTER_VARIABLES: Final = 1
 LAST: Final = 2
 NEVER: Final = 3
+
+# The constraints that the solver could not decide.
+UNDECIDED: Final = BranchLocal(follows_into_tables=True)
 
 
 @native
@@ -103,4 +107,4 @@ def install(store: Store, constraint: Constraint) -> None:
 def retire_as_satisfiable(store: Store, constraint: Constraint) -> None:
     """For one that is no obstacle, but need not hold of its own accord."""
     retire(store, constraint)
-    set_watch(store, store.undecided, list(store.undecided.watch or ()))
+    UNDECIDED.set(store, list(UNDECIDED.get(store) or ()))

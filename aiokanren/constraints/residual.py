@@ -10,8 +10,9 @@ from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
 from aiokanren.constraints.network import plain_watches, restricting_part
 from aiokanren.constraints.propagators import Constraint
 from aiokanren.goals.analysis import subgoals
+from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.constraints import absento, neq
-from aiokanren.goals.core import Atomic, Goal
+from aiokanren.goals.core import Goal
 from aiokanren.kernel.store import Store, forget_wakings, restore, set_watch, undo
 from aiokanren.kernel.unify import try_unify, unbound_in
 from aiokanren.kernel.watches import Rule, Watch, could_unify, set_sort, sort_of

@@ -10,12 +10,12 @@ from typing import Any, Final
 
 from aiokanren.constraints.finite import Finite
 from aiokanren.constraints.network import Component, Network, plain_watches
-from aiokanren.constraints.propagators import Constraint, install, variables_of
+from aiokanren.constraints.propagators import UNDECIDED, Constraint, install, variables_of
 from aiokanren.constraints.witness import SOLVE_APART, SOLVE_ONE, SOLVE_RIGIDLY, renew_credit
 from aiokanren.errors import InstantiationError
 from aiokanren.kernel.grounding import WaitingCall
 from aiokanren.kernel.machine import Frame, Machine, Procedure, call, proceed, push, row_of
-from aiokanren.kernel.store import Change, Store, restore, set_watch
+from aiokanren.kernel.store import Change, Store, restore
 from aiokanren.kernel.tasks import Probe, Task, start_task
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.waiters import is_waiting, open_items, retire
@@ -33,8 +33,8 @@ class Conclude(Procedure):
         store = machine.store
         items = None if store.agenda.watch is None else open_items(store, -1)
         if not items:
-            if store.undecided.watch:
-                set_watch(store, store.undecided, None)
+            if UNDECIDED.get(store):
+                UNDECIDED.set(store, None)
             return proceed(machine)
         # A `neq` or a type wakes nothing, so each constraint has one more look at its variables.
         constraints = [item for item in items if isinstance(item, Constraint)]
@@ -74,7 +74,7 @@ def conclude(machine: Machine, since: Any) -> Task:
     if entailed:
         push(machine, SEARCH_STORE, row_of([since]))
         return all(unify(store, left, right) for left, right in entailed) and settle(store)
-    set_watch(store, store.undecided, undecided)
+    UNDECIDED.set(store, undecided)
     if since is not None:
         refuse_waiting_goals(store, since)
     return True
@@ -92,10 +92,10 @@ def retire_entailed(store: Store, constraints: list[Constraint]) -> Generator[An
 
 def says_anything(store: Store, witness: Change, variables: list[Any], began: int) -> bool:
     before = [(sort_of(ref), len(plain_watches(ref)) + 1) for ref in variables]
-    version, undecided = store.version, store.undecided.watch
+    version, undecided = store.version, UNDECIDED.get(store)
     restore(store, witness)
     after = [(sort_of(ref), len(plain_watches(ref))) for ref in variables]
-    is_conditional = bool(open_items(store, began)) or store.undecided.watch is not undecided
+    is_conditional = bool(open_items(store, began)) or UNDECIDED.get(store) is not undecided
     restore(store, version)
     return is_conditional or before != after
 

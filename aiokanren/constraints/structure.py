@@ -6,9 +6,11 @@ from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
 from aiokanren.constraints.network import plain_watches
 from aiokanren.constraints.propagators import LAST, Constraint, Kind, retire_as_satisfiable
 from aiokanren.constraints.types import Instances
+from aiokanren.goals.atomic import Eq
+from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.constraints import HasItems, Present
-from aiokanren.goals.core import Eq, Fresh, Goal, Not
-from aiokanren.goals.rewriting import substitute_term, with_terms
+from aiokanren.goals.core import Goal, Not
+from aiokanren.goals.rewriting import substituting, with_terms
 from aiokanren.goals.variables import placeholder
 from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.machine import Machine, Procedure, call, fork, proceed, row_of
@@ -199,7 +201,7 @@ class Mismatch(Kind):
     def instance(self, terms: Any, own_values: list[Term]) -> Term:
         variables, values = self.own + self.others, [*own_values, *map(walk, terms[1:])]
         meanings = {each.serial: value for each, value in zip(variables, values, strict=True)}
-        return substitute_term(self.pattern, meanings)
+        return substituting(meanings).copy(self.pattern)
 
     def propagate(self, store: Store, constraint: Constraint) -> bool:
         began = store.clock

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from aiokanren.goals.choice import Committed
-from aiokanren.goals.core import Fresh, Goal, StateGoal
+from aiokanren.goals.connectives import Fresh
+from aiokanren.goals.core import Goal, StateGoal
 from aiokanren.goals.host import Project
 from aiokanren.goals.relation import Body, Call, Definition
 from aiokanren.goals.rewriting import Variables, written_variables

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Conj, Goal, as_clause, as_goal, describe_all
+from aiokanren.goals.connectives import as_clause
+from aiokanren.goals.core import Conj, Goal, as_goal, describe_all
 
 
 class Committed(Goal):

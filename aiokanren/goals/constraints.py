@@ -5,7 +5,8 @@ from numbers import Number
 from typing import Any
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Goal, Primitive
+from aiokanren.goals.atomic import Primitive
+from aiokanren.goals.core import Goal
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Term, Variable
 

@@ -1,4 +1,4 @@
-"""The goals that all others are made of: unification, and, or, and local variables."""
+"""`Goal`, and the goals that its operators make and take."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ from reprlib import repr as brief_repr
 from typing import Any, ClassVar, NoReturn, Self
 
 from aiokanren.errors import UsageError
-from aiokanren.terms.printing import show
 from aiokanren.terms.reify import plain
 from aiokanren.terms.snapshot import snapshot
-from aiokanren.terms.values import NotATerm, Term, Variable
+from aiokanren.terms.values import NotATerm
 
 _SHOWN_DEPTH = 12
 _SHOWN_GOALS = 12
@@ -20,12 +19,13 @@ _SHOWN_GOALS = 12
 class Goal(NotATerm):
     """A statement that holds in any number of ways. Combine goals with `&` and `|`.
 
-    >>> from aiokanren import var
+    >>> from aiokanren import eq, var
     >>> x = var("x")
     >>> eq(x, 1) | eq(x, [2])
     eq(x, 1) | eq(x, [2])
     """
 
+    # Names with an underscore are the engine's protocol: hidden from users, but open to all layers.
     __slots__ = ("__weakref__",)
     _is_literal = False  # whether its truth depends on a stable model
     _needs_context = False  # whether it runs user code that may mention the body's variables
@@ -115,77 +115,6 @@ def describe_all(goals: Sequence[Goal], depth: int, separator: str = ", ") -> st
     return separator.join(texts + ["..."] * (len(goals) > _SHOWN_GOALS))
 
 
-class Atomic(Goal):
-    """A goal that is a name applied to terms."""
-
-    __slots__ = ("kept", "name", "terms")
-
-    def __init__(self, name: str, values: Iterable[Term]) -> None:
-        self.name = name
-        kept: list[object] = []
-        self.terms: tuple[Term, ...] = snapshot(values, kept)
-        self.kept: Sequence[object] = kept or ()
-
-    def _describe(self, depth: int) -> str:
-        return f"{self.name}({show(self.terms)})"
-
-    def _subject(self) -> dict[str, Any]:
-        """A subclass's slots, which hold what it is about: a definition, a class, a function."""
-        subclasses = type(self).__mro__[: -len(Atomic.__mro__)]
-        return {name: getattr(self, name) for cls in subclasses for name in vars(cls)["__slots__"]}
-
-    def _meaning(self) -> object:
-        return self.name, len(self.terms), *map(id, self._subject().values())
-
-    def _with_terms(self, terms: Sequence[Term]) -> Self:
-        changed = _rebuilt(type(self), self.name, (), self._subject())
-        changed.kept, changed.terms = self.kept, tuple(terms)
-        return changed  # type: ignore[no-any-return]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuilt, (type(self), self.name, [*map(plain, self.terms)], self._subject())
-
-
-def _rebuilt(cls: type[Atomic], name: str, values: Iterable[Term], subject: dict[str, Any]) -> Any:
-    goal = object.__new__(cls)
-    Atomic.__init__(goal, name, values)
-    for slot, value in subject.items():
-        setattr(goal, slot, value)
-    return goal
-
-
-class Primitive(Atomic):
-    """An atomic goal that can be part of an answer, and so compares by value."""
-
-    __slots__ = ()
-
-    def _lower(self, lowering: Any, items: list[Any]) -> None:
-        lowering.post(self._rule(), self.terms, items)
-
-    def _as_several(self) -> Goal:
-        """A conjunction, if it is short for one."""
-        return self
-
-    def _rule(self) -> Any:
-        raise NotImplementedError
-
-    def __eq__(self, other: object) -> bool:
-        if type(other) is not type(self):
-            return NotImplemented
-        return self._compared() == other._compared()
-
-    def __hash__(self) -> int:
-        return hash(self.name)
-
-    def _compared(self) -> object:
-        # The text tells 1 from True, and lets a placeholder meet only other variables.
-        return repr(self), [plain(term) for term in self.terms]
-
-
-class Eq(Primitive):
-    __slots__ = ()
-
-
 class Junction(Goal):
     """Goals joined by one operator. A chain shares its start, so it is built in linear time."""
 
@@ -239,28 +168,6 @@ class Disj(Junction):
     __slots__ = ()
     operator = " | "
     when_empty = "fail"
-
-
-class Fresh(Goal):
-    """A goal in which some variables are new each time that it runs."""
-
-    __slots__ = ("body", "variables")
-
-    def __init__(self, variables: tuple[Variable, ...], body: Goal) -> None:
-        self.variables = variables
-        self.body = body
-
-    def _parts(self) -> Sequence[Goal]:
-        return [self.body]
-
-    def _meaning(self) -> object:
-        return len(self.variables)
-
-    def _with_parts(self, parts: Sequence[Goal]) -> Goal:
-        return Fresh(self.variables, parts[0])
-
-    def _describe(self, depth: int) -> str:
-        return f"fresh(lambda {show(self.variables)}: {describe_all([self.body], depth)})"
 
 
 class Wrapper(Goal):
@@ -343,56 +250,3 @@ def name_of(function: object) -> str:
 
 succeed: Goal = Conj(())
 fail: Goal = Disj(())
-
-
-def eq(a: Term, b: Term) -> Goal:
-    """The two terms are equal.
-
-    >>> from aiokanren import run_sync, variables
-    >>> head, tail = variables(2)
-    >>> run_sync(1, (head, tail), eq([head, *tail], [1, 2, 3]))
-    [(1, [2, 3])]
-    """
-    return Eq("eq", (a, b))
-
-
-def conj(*goals: Goal) -> Goal:
-    """All the goals hold.
-
-    >>> from aiokanren import run_sync, variables
-    >>> x, y = variables(2)
-    >>> run_sync(1, y, conj(eq(x, 1), eq(y, [x])))
-    [[1]]
-    """
-    return Conj(as_goals(goals, "conj"))
-
-
-def disj(*goals: Goal) -> Goal:
-    """One of the goals holds.
-
-    >>> from aiokanren import run_sync, var
-    >>> x = var()
-    >>> sorted(run_sync(None, x, disj(*(eq(x, n) for n in range(3)))))
-    [0, 1, 2]
-    """
-    return Disj(as_goals(goals, "disj"))
-
-
-def conde(*clauses: Sequence[Goal]) -> Goal:
-    """All the goals of one of the clauses hold.
-
-    >>> from aiokanren import run_sync, variables
-    >>> x, y = variables(2)
-    >>> sorted(run_sync(None, (x, y), conde([eq(x, 1), eq(y, 2)], [eq(x, 3), eq(y, x)])))
-    [(1, 2), (3, 3)]
-    """
-    return Disj(tuple([Conj(as_clause(clause, "conde")) for clause in clauses]))
-
-
-def as_clause(clause: object, function: str) -> tuple[Goal, ...]:
-    if not isinstance(clause, list | tuple):
-        raise UsageError(
-            f"Each clause of {function} must be a list of goals, not {type(clause).__name__}. "
-            f"Write {function}([a, b], [c])."
-        )
-    return as_goals(clause, function)

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Atomic, Goal
+from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.core import Goal
 from aiokanren.goals.moments import TIMELINE
 from aiokanren.goals.storage import Storage
 from aiokanren.terms.cells import embed
@@ -28,8 +29,7 @@ class Facts:
 
     def __init__(self, rows: Iterable[Sequence[Any]] = (), *, name: str = "facts") -> None:
         self.__name__ = name
-        self._storage = Storage()
-        self._arity: int | None = None
+        self._storage = Storage(str(name))
         for row in rows:
             if isinstance(row, str | bytes) or not isinstance(row, Sequence):
                 raise UsageError(f"Each row must be a tuple. For one column, write ({row!r},).")
@@ -41,9 +41,7 @@ class Facts:
 
     def _add(self, row: Sequence[Any], is_original: bool) -> None:
         kept: list[object] = []
-        terms = self._ground_terms(row, kept)
-        self._arity = len(terms)
-        self._storage.add(terms, kept, is_original)
+        self._storage.add(self._ground_terms(row, kept), kept, is_original)
 
     def discard(self, *row: Any) -> None:
         """Removes a row, if it is there."""
@@ -51,7 +49,7 @@ class Facts:
         self._storage.discard(self._ground_terms(row, kept))
 
     def __call__(self, *terms: Term) -> Goal:
-        self._check_arity(len(terms))
+        self._storage.check_arity(len(terms))
         return FactsCall(self, terms)
 
     def __len__(self) -> int:
@@ -68,14 +66,14 @@ class Facts:
 
     def __contains__(self, row: object) -> bool:
         kept: list[object] = []
-        is_row = isinstance(row, tuple | list) and len(row) == self._arity
+        is_row = isinstance(row, tuple | list) and len(row) == self._storage.arity
         return is_row and self._storage.has(self._ground_terms(row, kept))
 
     def __repr__(self) -> str:
         return f"<{self.__name__}: {len(self)} rows>"
 
     def _ground_terms(self, row: Any, kept: list[object]) -> Sequence[Term]:
-        self._check_arity(len(row))
+        self._storage.check_arity(len(row))
         terms: Sequence[Term] = snapshot(row, kept)
         if not all(map(embed, terms)):
             raise UsageError(
@@ -84,13 +82,6 @@ class Facts:
             )
         return terms
 
-    def _check_arity(self, count: int) -> None:
-        if self._arity is not None and count != self._arity:
-            raise UsageError(
-                f"The rows of {self.__name__} have {self._arity} columns, not {count}. "
-                "Give one argument per column, as in table(a, b) or table.add(a, b)."
-            )
-
 
 class FactsCall(Atomic):
     __slots__ = ("facts",)
@@ -98,3 +89,12 @@ class FactsCall(Atomic):
     def __init__(self, facts: Facts, values: Sequence[Term]) -> None:
         super().__init__(facts.__name__, values)
         self.facts = facts
+
+
+def storage_of(facts: Facts) -> Storage:
+    return facts._storage
+
+
+def rows_at(facts: Facts, time: int) -> list[Sequence[Term]]:
+    """The terms of the rows that a query which began then would see."""
+    return [each.terms for each in facts._storage.facts if each.added <= time < each.removed]

@@ -1,17 +1,17 @@
 """The goals that call the user's Python during the search."""
 
-from collections.abc import AsyncIterator, Callable, Iterable, Sequence
-from functools import update_wrapper, wraps
-from inspect import Parameter, isasyncgenfunction, iscoroutinefunction, signature
-from typing import Any, Concatenate, ParamSpec, overload
+from collections.abc import AsyncIterator, Callable, Sequence
+from functools import wraps
+from inspect import isasyncgenfunction, iscoroutinefunction, signature
+from typing import Any, Concatenate, ParamSpec
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Atomic, Goal, StateGoal, name_of
+from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.core import Goal, StateGoal, name_of
 from aiokanren.terms.printing import show
-from aiokanren.terms.values import NotATerm, Term
+from aiokanren.terms.values import Term
 
 _Arguments = ParamSpec("_Arguments")
-RowGenerator = Callable[..., AsyncIterator[Any]]
 
 
 class FunctionGoal(Atomic):
@@ -107,91 +107,6 @@ def goal(
         return StateGoal(function, args, named)
 
     return make_goal
-
-
-class Source(NotATerm):
-    """A relation whose rows come from an async generator."""
-
-    def __init__(self, function: RowGenerator, needs: Iterable[str], limit: int | None) -> None:
-        if not isasyncgenfunction(function):
-            raise UsageError("Write @source above an `async def` that yields one tuple per row.")
-        self.__name__ = name_of(function)
-        update_wrapper(self, function, updated=())
-        self._function = function
-        self._signature = signature(function)
-        self._parameters = list(self._signature.parameters)
-        kinds = [each.kind for each in self._signature.parameters.values()]
-        if any(kind > Parameter.POSITIONAL_OR_KEYWORD for kind in kinds):
-            raise UsageError(
-                f"Each parameter of the source {self.__name__} is a column, so it must be a plain "
-                "positional one. Give it other values through a closure."
-            )
-        self._needs = self._places(needs)
-        if limit is not None and (type(limit) is not int or limit < 1):
-            raise UsageError(f"limit must be None or at least 1, not {limit!r}.")
-        self._limit = limit
-
-    def _places(self, needs: Iterable[str]) -> list[int]:
-        names = [None] if isinstance(needs, str) else list(needs)
-        if not all(name in self._parameters for name in names):
-            raise UsageError(
-                f"needs must be a list of parameters of {self.__name__}, as in "
-                f"needs={self._parameters[:1]}, not {needs!r}. It has {self._parameters}."
-            )
-        return [place for place, name in enumerate(self._parameters) if name in names]
-
-    def __call__(self, /, *terms: Term, **named: Term) -> Goal:
-        try:
-            bound = self._signature.bind(*terms, **named)
-        except TypeError as error:
-            raise UsageError(f"Wrong arguments: {error}. Call it as {self._usage()}.") from None
-        bound.apply_defaults()
-        return SourceCall(self, bound.args)
-
-    def __repr__(self) -> str:
-        return f"<source {self.__name__}>"
-
-    def _usage(self) -> str:
-        return f"{self.__name__}({', '.join(self._parameters)})"
-
-    def why_not_a_term(self) -> str:
-        return f"The source {self.__name__} is used as a term. Call it as {self._usage()}."
-
-
-class SourceCall(Atomic):
-    __slots__ = ("source",)
-
-    def __init__(self, source: Source, values: Sequence[Term]) -> None:
-        super().__init__(source.__name__, values)
-        self.source = source
-
-
-@overload
-def source(function: RowGenerator, /) -> Source: ...
-@overload
-def source(
-    *, needs: Iterable[str] = (), limit: int | None = None
-) -> Callable[[RowGenerator], Source]: ...
-def source(
-    function: RowGenerator | None = None, /, *, needs: Iterable[str] = (), limit: int | None = None
-) -> Source | Callable[[RowGenerator], Source]:
-    """Makes a relation of an async generator that yields one tuple per row.
-
-    It waits until the parameters in `needs` are ground, and gets `Free` for those unbound. At most
-    `limit` of its generators are open at once on an event loop.
-
-    >>> from aiokanren import run_sync, var
-    >>> @source(needs=["word"])
-    ... async def letter_of(word, letter):
-    ...     for each in word:
-    ...         yield word, each
-    >>> x = var()
-    >>> sorted(run_sync(None, x, letter_of("to", x)))
-    ['o', 't']
-    """
-    if function is None:
-        return lambda function: Source(function, needs, limit)
-    return Source(function, needs, limit)
 
 
 class Checked(FunctionGoal):

@@ -18,7 +18,8 @@ from typing import Any, NamedTuple, overload
 from weakref import WeakValueDictionary
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Atomic, Goal, as_goal
+from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.core import Goal, as_goal
 from aiokanren.goals.facts import Facts
 from aiokanren.goals.variables import Home, current_home, placeholder
 from aiokanren.goals.wrappers import Constrain
@@ -61,6 +62,10 @@ class Definition:
             if self._body is None:
                 self._body = self._run_body()
             return self._body
+
+    def define(self, body: Body) -> None:
+        """For one whose body comes from elsewhere than a function."""
+        self._body = body
 
     def body_if_sound(self) -> Body | None:
         """For looking ahead. An error is kept for the call that would have met it, if one comes."""
@@ -153,7 +158,7 @@ class Relation(NotATerm):
             bound = self._signature.bind(*terms, **named)
         except TypeError as error:
             raise UsageError(
-                f"Wrong arguments for {self.__name__}: {error}. Call it as {self._usage()}."
+                f"Wrong arguments for {self.__name__}: {error}. Call it as {usage_of(self)}."
             ) from None
         bound.apply_defaults()
         return self._call_type(self._definition(len(bound.args), bound.kwargs), bound.args)
@@ -166,14 +171,6 @@ class Relation(NotATerm):
             f"The relation {self.__name__} is used as a term. To pass it to another relation, "
             "make that parameter keyword-only, as in `def twice(a, b, *, step)`."
         )
-
-    def _usage(self) -> str:
-        settings = [
-            f"{name}=..."
-            for name, each in self._signature.parameters.items()
-            if each.kind is Parameter.KEYWORD_ONLY
-        ]
-        return f"{self.__name__}({', '.join(self._parameters + settings)})"
 
     def _definition(self, arity: int, settings: dict[str, Any]) -> Definition:
         if not settings and arity == self._plain.arity:
@@ -267,3 +264,21 @@ def define_relation(name: str, parameters: Sequence[str], body: Callable[..., Go
     made = Relation(name, body, Signature(positions))
     made._parameters = list(parameters)
     return made
+
+
+def definition_of(relation: Relation) -> Definition:
+    """That of a call with no further arguments than its named, positional ones."""
+    return relation._plain
+
+
+def parameter_names(relation: Relation) -> list[str]:
+    return relation._parameters
+
+
+def usage_of(relation: Relation) -> str:
+    settings = [
+        f"{name}=..."
+        for name, each in relation._signature.parameters.items()
+        if each.kind is Parameter.KEYWORD_ONLY
+    ]
+    return f"{relation.__name__}({', '.join(relation._parameters + settings)})"

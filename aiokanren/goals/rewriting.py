@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from aiokanren.goals.core import Atomic, Fresh, Goal
+from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.connectives import Fresh
+from aiokanren.goals.core import Goal
 from aiokanren.recursion import Recursive, evaluate
-from aiokanren.terms.cells import Atom, Cell, link
-from aiokanren.terms.copying import key_of
+from aiokanren.terms.cells import Atom, Cell
+from aiokanren.terms.copying import Copier, key_of
 from aiokanren.terms.values import Term, Variable
 
 _Atomic = TypeVar("_Atomic", bound=Atomic)
@@ -48,20 +50,9 @@ def with_terms(goal: _Atomic, terms: Sequence[Term]) -> _Atomic:
     return goal._with_terms(terms)
 
 
-def substitute_term(term: Term, values: Mapping[Any, Term]) -> Term:
+def substituting(values: Mapping[Any, Term]) -> Copier:
     """`values` has terms for some serials."""
-    return evaluate(_substitute_term(term, values, {}))
-
-
-def _substitute_term(term: Term, values: Mapping[Any, Term], done: dict[Cell, Term]) -> Any:
-    if isinstance(term, Variable):
-        return values.get(term.serial, term)
-    if type(term) is not Cell or term.ground:
-        return term
-    if term not in done:
-        head = yield _substitute_term(term.head, values, done)
-        done[term] = link(head, (yield _substitute_term(term.tail, values, done)), term.kind)
-    return done[term]
+    return Copier(lambda variable: values.get(variable.serial, variable))
 
 
 def substitute(goal: Goal, values: Mapping[Any, Term]) -> Goal:
@@ -70,7 +61,7 @@ def substitute(goal: Goal, values: Mapping[Any, Term]) -> Goal:
 
 def _substitute(goal: Goal, values: Mapping[Any, Term]) -> Recursive[Goal]:
     if isinstance(goal, Atomic):
-        return with_terms(goal, [substitute_term(term, values) for term in goal.terms])
+        return with_terms(goal, [*map(substituting(values).copy, goal.terms)])
     if isinstance(goal, Fresh) and any(each.serial in values for each in goal.variables):
         own = {each.serial for each in goal.variables}
         values = {serial: term for serial, term in values.items() if serial not in own}
@@ -89,5 +80,5 @@ def structure_key(goal: Goal) -> Any:
     terms = [term for each in parts for term in getattr(each, "terms", ())]
     bound = [variable for each in parts for variable in getattr(each, "variables", ())]
     numbers = {serial: Atom(-n, None, True) for n, serial in enumerate(variables_in(bound + terms))}
-    keys = [key_of(substitute_term(term, numbers)) for term in bound + terms]
+    keys = map(key_of, map(substituting(numbers).copy, bound + terms))
     return *[(type(each), len(each._parts()), each._meaning()) for each in parts], *keys

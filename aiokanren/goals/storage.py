@@ -5,6 +5,7 @@ from __future__ import annotations
 from sys import maxsize
 from typing import Any, Final
 
+from aiokanren.errors import UsageError
 from aiokanren.goals.moments import TIMELINE
 from aiokanren.native import Row, blank_row, fill, native, struct
 from aiokanren.terms.copying import key_of, row_key
@@ -65,21 +66,34 @@ def key_at(terms: Row, columns: Any) -> Any:
 class Storage:
     """Lists of facts only grow, so that a query can read one while the table changes."""
 
+    __weakref__: Any
+    name: str
+    arity: int  # -1 until it has had a row
     facts: list[Fact]
     present: dict[Any, Fact]
     indexes: dict[Any, Index]
     kept: dict[Fact, Any]
     sweep_at: int  # how many removed facts call for forgetting some
 
-    def __init__(self) -> None:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.arity = -1
         self.facts = []
         self.present = {}
         self.indexes = {}
         self.kept = {}
         self.sweep_at = 0
 
+    def check_arity(self, count: int) -> None:
+        if count != self.arity and self.arity >= 0:
+            raise UsageError(
+                f"The rows of {self.name} have {self.arity} columns, not {count}. "
+                "Give one argument per column, as in table(a, b) or table.add(a, b)."
+            )
+
     def add(self, terms: Any, kept: list[Any], is_original: bool) -> None:
         """A table's first rows have always been there, as a running query may have made it."""
+        self.arity = len(terms)
         row = blank_row(len(terms))
         for place in range(len(terms)):
             fill(row, place, terms[place])

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextvars import ContextVar
-from inspect import Parameter, signature
 from itertools import count
 from typing import Any, Generic, NoReturn, Self, TypeVar
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.arithmetic import Operand
-from aiokanren.goals.core import Fresh, Goal, as_goal, eq
+from aiokanren.goals.atomic import eq
+from aiokanren.goals.core import Goal
 from aiokanren.terms.values import Splice, Variable
 
 _Value = TypeVar("_Value")
@@ -167,31 +167,3 @@ def variables(n: int) -> tuple[Var[Any], ...]:
     if not isinstance(n, int) or n < 0:
         raise UsageError('variables takes a count, as in variables(3). For a name, use var("x").')
     return tuple([var() for _ in range(n)])
-
-
-def fresh(body: Callable[..., Goal]) -> Goal:
-    """The goal that the function returns, with a new variable for each of its parameters.
-
-    >>> from aiokanren import run_sync
-    >>> pair = var()
-    >>> run_sync(1, pair, fresh(lambda x: eq(pair, (x, x))))
-    [(_0, _0)]
-    """
-    if isinstance(body, Goal) or not callable(body):
-        raise UsageError("fresh takes a function, as in fresh(lambda x, y: eq(x, y)).")
-    made = tuple(map(placeholder, required_parameters(body)))
-    if current_home() is None:
-        with Home():
-            goal = body(*made)
-    else:
-        goal = body(*made)
-    return Fresh(made, as_goal(goal, "What the function of fresh returns"))
-
-
-def required_parameters(function: Callable[..., object]) -> list[str]:
-    return [
-        parameter.name
-        for parameter in signature(function).parameters.values()
-        if parameter.kind <= Parameter.POSITIONAL_OR_KEYWORD
-        and parameter.default is Parameter.empty
-    ]

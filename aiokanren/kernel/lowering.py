@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, Final, NamedTuple
 
-from aiokanren.goals.core import Conj, Disj, Eq, Fresh, Goal
+from aiokanren.goals.atomic import Eq
+from aiokanren.goals.connectives import Fresh
+from aiokanren.goals.core import Conj, Disj, Goal
 from aiokanren.kernel.blocks import Block, Local, assemble
 from aiokanren.kernel.clauses import Clauses, Invocation, Test
 from aiokanren.kernel.index import MOST_CLAUSES

@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import Any, Final
 
 from aiokanren.goals.analysis import reachable, subgoals
+from aiokanren.goals.atomic import Eq
+from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.constraints import Absent, Neq, Typed
-from aiokanren.goals.core import Conj, Disj, Eq, Fresh
+from aiokanren.goals.core import Conj, Disj
 from aiokanren.goals.facts import FactsCall
 from aiokanren.goals.relation import Call
 from aiokanren.kernel.blocks import Block, Local

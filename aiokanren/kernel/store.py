@@ -55,15 +55,10 @@ class Store:
 
     serial: int
     refs: dict[Any, Ref]  # the user's variables, by serial
-    overlay: Ref  # its watch replaces `refs` in the branches of a table
-    history: Ref  # its watch has the arguments of the enclosing calls, while reordering
-    credit: Ref  # its watch counts the guesses left to recursive constraints
-    undecided: Ref  # its watch lists the constraints that the solver could not decide
-    literals: Ref  # its watch lists the calls of rules that the branch has taken to hold
-    programs: Ref  # and this one's, the programs that those belong to
-    trace: Ref  # its watch tells how the branch came here, for a proof or for a worker
-    ground_program: Any
     variables: list[Variable]  # the same, by birth
+    overlay: Ref  # its watch replaces `refs` in the branches of a table
+    branch_locals: dict[Any, Ref]
+    shared: dict[Any, Any]  # what a feature keeps for all the searches of this store
     kept: list[Any]  # what the terms and code in use hold only weakly
     kept_once: dict[int, Any]  # more of the same, by id
     lock: Any  # states share a store, and threads may share states
@@ -80,13 +75,8 @@ class Store:
         self.serial = next(STORE_SERIALS)
         self.refs = {}
         self.overlay = Ref(None, None, FIRST_BIRTH, False)
-        self.history = Ref(None, None, FIRST_BIRTH, False)
-        self.credit = Ref(None, None, FIRST_BIRTH, False)
-        self.undecided = Ref(None, None, FIRST_BIRTH, False)
-        self.literals = Ref(None, None, FIRST_BIRTH, False)
-        self.programs = Ref(None, None, FIRST_BIRTH, False)
-        self.trace = Ref(None, None, FIRST_BIRTH, False)
-        self.ground_program = None
+        self.branch_locals = {}
+        self.shared = {}
         self.kept_once = {}
         self.variables = []
         self.kept = []

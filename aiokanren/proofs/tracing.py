@@ -1,7 +1,6 @@
 """The dialect in which a branch writes down the goals that it solves.
 
-The notes are a constraint like any other, so they are part of a version and cost other queries
-nothing. They are turned into proofs only for the branches that answer.
+The notes are turned into proofs only for the branches that answer.
 """
 
 from collections.abc import Iterator
@@ -11,13 +10,15 @@ from weakref import ref as weak_reference
 
 from aiokanren.goals.core import Goal, Not, StateGoal
 from aiokanren.goals.facts import FactsCall
-from aiokanren.goals.host import Compute, SourceCall, Where
+from aiokanren.goals.host import Compute, Where
 from aiokanren.goals.relation import Call
 from aiokanren.goals.rewriting import substitute, written_variables
+from aiokanren.goals.sources import SourceCall
 from aiokanren.goals.wrappers import Constrain
+from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.compiler import lower_call
 from aiokanren.kernel.lowering import Dialect, Lowering
-from aiokanren.kernel.store import Store, set_watch
+from aiokanren.kernel.store import Store
 from aiokanren.kernel.watches import Rule
 from aiokanren.proofs.proof import Proof
 from aiokanren.recursion import Recursive
@@ -25,6 +26,7 @@ from aiokanren.terms.cells import LIST, NIL, Cell, items_of
 from aiokanren.terms.copying import Copier
 from aiokanren.terms.values import Term
 
+_NOTES = BranchLocal(follows_into_tables=False)
 _NOTED = (Call, FactsCall, SourceCall, Where, Compute, StateGoal, Not, Constrain)
 
 
@@ -50,14 +52,14 @@ _END = _Note(None, [], False)
 
 
 def add_note(store: Store, note: Any) -> None:
-    set_watch(store, store.trace, Cell(note, store.trace.watch or NIL, LIST, True, 0))
+    _NOTES.set(store, Cell(note, _NOTES.get(store) or NIL, LIST, True, 0))
 
 
 def read_notes(store: Store, copier: Copier, found: list[Proof]) -> Iterator[None]:
     """Adds the proofs of the branch's goals to a list. Yields after each note."""
     kept = (store.kept, store.kept_once)
     levels: list[list[Proof]] = [found]  # the notes are read backwards
-    notes: Any = store.trace.watch or NIL
+    notes: Any = _NOTES.get(store) or NIL
     while notes is not NIL:
         note, notes = notes.head, notes.tail
         if isinstance(note, list):  # the proofs of a tabled answer

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
-from aiokanren.goals.core import Goal, conde, eq
+from aiokanren.goals.atomic import eq
+from aiokanren.goals.connectives import conde
+from aiokanren.goals.core import Goal
 from aiokanren.goals.relation import relation
 from aiokanren.goals.variables import var, variables
 from aiokanren.terms.values import Term

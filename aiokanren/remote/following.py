@@ -7,11 +7,15 @@ from __future__ import annotations
 
 from typing import Any, Final
 
+from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.machine import Branch, Machine, Procedure, resume, row_of
-from aiokanren.kernel.store import restore, set_watch
+from aiokanren.kernel.store import restore
 from aiokanren.native import native, struct
 from aiokanren.scheduler.budgets import Budgets
-from aiokanren.scheduler.tree import Fork
+from aiokanren.scheduler.tree import Fork, take_alternative
+
+ENDLESS_PATIENCE: Final = 2_000_000_000
+PLACE: Final = BranchLocal(follows_into_tables=False)
 
 
 @struct
@@ -33,48 +37,64 @@ class TakeOtherSide(Procedure):
         machine.procedure = branch.procedure
         machine.args = branch.args
         machine.position = branch.position
-        set_watch(machine.store, machine.store.trace, place)
+        PLACE.set(machine.store, place)
         return True
 
 
 TAKE_OTHER_SIDE: Final = TakeOtherSide("a fork")
 
 
+def arriving_at(place: Place, branch: Branch) -> Branch:
+    """The same branch, after a step that notes its place."""
+    args = row_of([place, branch])
+    return Branch(
+        TAKE_OTHER_SIDE,
+        args,
+        0,
+        branch.frame,
+        None,
+        branch.version,
+        branch.horizon,
+        branch.forked_at,
+    )
+
+
 @native
 class Following(Budgets):
-    """Notes the forks outside tests, and takes only the sides that the paths lead to."""
+    """Outside tests, it goes depth first, and takes only the sides that the paths lead to.
+
+    The caller sees to fairness, by the order in which it hands the paths out.
+    """
 
     root: Place
 
-    def __init__(self, machine: Machine) -> None:
+    def __init__(self, machine: Machine, paths: list[bytes]) -> None:
         Budgets.__init__(self, machine)
-        self.is_fair = False
+        self.root = Place(0, None, as_tree(paths))
 
-    def notice_fork(self) -> None:
-        machine, store = self.machine, self.machine.store
+    def add_fork(self) -> None:
+        machine = self.machine
         other: Branch = machine.alternative  # type: ignore[assignment]
         if other.scope is not None:
+            Budgets.add_fork(self)
             return
-        place: Place = store.trace.watch or self.root
+        machine.alternative, machine.is_diving = None, False
+        place: Place = PLACE.get(machine.store) or self.root
         near, far = self.place_at(place, 0), self.place_at(place, 1)
         if far is not None:
-            args = row_of([far, other])
-            other = Branch(
-                TAKE_OTHER_SIDE,
-                args,
-                0,
-                other.frame,
-                None,
-                other.version,
-                other.horizon,
-                other.forked_at,
-            )
-        machine.alternative = other if near is not None and far is not None else None
-        machine.is_diving = machine.alternative is not None
+            other = arriving_at(far, other)
         if near is None:
             resume(machine, other)
-        else:
-            set_watch(store, store.trace, near)
+            return
+        PLACE.set(machine.store, near)
+        if far is not None:
+            machine.alternative = other
+            fork = take_alternative(self)
+            fork.limit, fork.phase = self.limit, ENDLESS_PATIENCE
+
+    def reward(self) -> None:
+        if self.machine.scope is not None:
+            Budgets.reward(self)
 
     def place_at(self, place: Place, side: int) -> Place | None:
         if not place.ahead:
@@ -103,7 +123,7 @@ class Following(Budgets):
                 places[branch.args[0]] = None
             else:
                 restore(store, branch.version)
-                places[store.trace.watch or self.root] = None
+                places[PLACE.get(store) or self.root] = None
         return [path for place in places for path in paths_through(place)]
 
 

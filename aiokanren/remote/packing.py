@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from io import BytesIO
 from typing import Any
 
-from aiokanren.goals.facts import Facts
+from aiokanren.goals.facts import Facts, rows_at
 from aiokanren.goals.relation import Definition
 from aiokanren.goals.variables import Free, Var
 from aiokanren.terms.cells import Atom, Cell
@@ -45,10 +45,8 @@ class _Packer(_Pickler):  # type: ignore[misc]
             state = {"is_nested": value.is_nested, "is_transparent": value.is_transparent}
             return Definition, (value.name, value.arity, value.home), state
         if isinstance(value, Facts):
-            visible = (
-                each for each in value._storage.facts if each.added <= self.time < each.removed
-            )
-            return _facts, (value.__name__, [tuple(map(plain, each.terms)) for each in visible])
+            rows = [tuple(map(plain, row)) for row in rows_at(value, self.time)]
+            return _facts, (value.__name__, rows)
         if (layout := registered_layout(type(value))) is not None:
             return _record, (layout, list(layout.take_apart(value)))
         inherited = getattr(super(), "reducer_override", None)
@@ -92,5 +90,5 @@ def unpack(data: bytes, shared: list[Any]) -> Any:
     unpacker = _Unpacker(data, shared)
     value = unpacker.load()
     for definition, body in iter(unpacker.load, None):
-        definition._body = body
+        definition.define(body)
     return value

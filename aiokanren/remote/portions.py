@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from uuid import uuid4
 
 from aiokanren.errors import UsageError
-from aiokanren.remote.following import Following, Place, as_tree
+from aiokanren.remote.following import Following
 from aiokanren.remote.packing import pack, unpack
 from aiokanren.scheduler.options import Options
 from aiokanren.scheduler.search import Search
@@ -85,8 +85,7 @@ def run_portion(portion: Portion) -> Report:
     if program is None:
         return Report(_programs.worker(), None)
     search = new_search(Options(ground=program.ground))
-    strategy = search.strategy = Following(search.machine)
-    strategy.root = Place(0, None, as_tree(portion.paths))
+    strategy = search.strategy = Following(search.machine, portion.paths)
     begin_query(search, program.query, program.goal)
     search.wanted = min(portion.wanted, _MOST_ANSWERS)
     _advance(search, portion)

@@ -5,10 +5,12 @@ from typing import Any
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import IMPURE, reachable
-from aiokanren.goals.core import Atomic, Goal
-from aiokanren.goals.facts import Facts, FactsCall
-from aiokanren.goals.host import FunctionGoal, SourceCall
+from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.core import Goal
+from aiokanren.goals.facts import Facts, FactsCall, rows_at
+from aiokanren.goals.host import FunctionGoal
 from aiokanren.goals.relation import Call, TabledCall
+from aiokanren.goals.sources import SourceCall
 from aiokanren.remote.packing import pack
 from aiokanren.remote.portions import Program
 from aiokanren.terms.cells import Atom, Cell
@@ -59,15 +61,15 @@ def _compares_by_identity(cls: Any) -> bool:
     return cls.__eq__ is object.__eq__
 
 
-def _unique_atoms(program: Program) -> list[object]:
+def _unique_atoms(program: Program, time: int) -> list[object]:
     """Those that equal only themselves, so that a copy in an answer would not do."""
     kept: list[object] = []
     pending = [*snapshot([program.query], kept)]
     for goal in reachable(program.goal) or ():
         pending += goal.terms if isinstance(goal, Atomic) else ()
     for facts in program.shared:
-        for fact in facts._storage.facts if isinstance(facts, Facts) else ():
-            pending += fact.terms
+        for row in rows_at(facts, time) if isinstance(facts, Facts) else ():
+            pending += row
     found: dict[int, object] = {}
     seen: set[Cell] = set()
     while pending:
@@ -83,7 +85,7 @@ def _unique_atoms(program: Program) -> list[object]:
 
 
 def packed_program(program: Program, time: int) -> bytes:
-    program.shared.extend(_unique_atoms(program))
+    program.shared.extend(_unique_atoms(program, time))
     try:
         return pack(program, [], time)
     except Exception as error:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from aiokanren.kernel.machine import Machine, pop_frame, resume, suspend
+from aiokanren.kernel.machine import pop_frame, resume, suspend
 from aiokanren.kernel.stepping import step
 from aiokanren.kernel.store import put_aside
 from aiokanren.native import inline, native
@@ -28,20 +28,10 @@ LEAST_SHARE: Final = 8
 FIRST_ROUND: Final = 64
 LONGEST_ROUND: Final = 16384
 PATIENCE: Final = 200  # the turns for which a diving fork, counting in its phase, keeps to one side
-NO_END: Final = 2_000_000_000
 
 
 @native
 class Budgets(Strategy):
-    is_fair: bool  # if not, it goes depth first outside tests, and its owner sees to fairness
-
-    def __init__(self, machine: Machine) -> None:
-        Strategy.__init__(self, machine)
-        self.is_fair = True
-
-    def notice_fork(self) -> None:
-        """May change or drop the machine's alternative."""
-
     def turn_length(self) -> int:
         return min(FIRST_ROUND + self.machine.steps // 4, LONGEST_ROUND)
 
@@ -57,22 +47,26 @@ class Budgets(Strategy):
                 self.drop_branch()
                 continue
             if machine.alternative is not None:
-                self.notice_fork()
-            if machine.alternative is not None:
-                fork = take_alternative(self)
-                if machine.is_diving:
-                    machine.is_diving = False
-                    fork.phase = PATIENCE if self.is_fair or machine.scope is not None else NO_END
-                share(self, fork)
+                self.add_fork()
             if machine.procedure is None:
-                if is_answer(self) and (self.is_fair or machine.scope is not None):
-                    fork = promote(self)
-                    self.limit = fork.limit
-                    share(self, fork)
+                if is_answer(self):
+                    self.reward()
                 pop_frame(machine)
             # A step that only prepares something may not be there next time, so it ends no turn.
             if machine.steps >= self.limit and machine.steps != steps:
                 self.pass_on(suspend(machine))
+
+    def add_fork(self) -> None:
+        fork = take_alternative(self)
+        if self.machine.is_diving:
+            self.machine.is_diving = False
+            fork.phase = PATIENCE
+        share(self, fork)
+
+    def reward(self) -> None:
+        fork = promote(self)
+        self.limit = fork.limit
+        share(self, fork)
 
     def drop_branch(self) -> None:
         self.branches -= 1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
+from aiokanren.constraints.propagators import UNDECIDED
 from aiokanren.constraints.residual import residues
 from aiokanren.errors import NotGroundError
 from aiokanren.goals.answer import Constrained
@@ -46,7 +47,7 @@ class Deliver(Procedure):
 def finish_answer(machine: Machine, query: Any, reifier: Reifier) -> Any:
     value = reifier.result
     machine.store.fuel -= 20 + 10 * len(reifier.built)
-    if not reifier.unbound and not machine.store.undecided.watch:
+    if not reifier.unbound and not UNDECIDED.get(machine.store):
         return value
     if reifier.unbound and machine.search.options.ground:
         raise NotGroundError(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Final
 from weakref import ref as weak_reference
 
+from aiokanren.goals.facts import storage_of
 from aiokanren.goals.storage import Fact, Storage
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, row_of
@@ -18,20 +19,17 @@ from aiokanren.terms.copying import resolved
 class LookUp(Procedure):
     """Past its first step, it takes the terms and the candidates, and its position is in those."""
 
-    facts: Any  # a weak reference
+    storage: Any  # a weak reference
 
     def __init__(self, facts: Any) -> None:
         Procedure.__init__(self, facts.__name__)
-        self.facts = weak_reference(facts)
+        self.storage = weak_reference(storage_of(facts))
 
     def step(self, machine: Machine) -> bool:
-        facts = self.facts()
-        storage: Storage = facts._storage
+        storage: Storage = self.storage()
         time = machine.time
         place = machine.position
         if place == 0:
-            if facts._arity != len(machine.args):
-                facts._check_arity(len(machine.args))
             found = find_candidates(storage, machine.args)
             if found is None:
                 machine.store.fuel = 0
@@ -52,6 +50,7 @@ NO_MORE: Final = -1
 
 
 def find_candidates(storage: Storage, args: Row) -> Any:
+    storage.check_arity(len(args))
     terms = blank_row(len(args))
     columns: Any = 0
     bit: Any = 1

@@ -6,29 +6,25 @@ from typing import Any, NamedTuple
 
 from aiokanren.constraints.complement import NoRow
 from aiokanren.constraints.disjunctions import Guarded
-from aiokanren.constraints.lowerers import CONSTRAINT_LOWERERS
+from aiokanren.constraints.lowerers import CONSTRAINT_LOWERERS, lower_when_ground, refuse_impure
 from aiokanren.goals.analysis import IMPURE
 from aiokanren.goals.choice import Committed
 from aiokanren.goals.core import Not, StateGoal
 from aiokanren.goals.facts import FactsCall
-from aiokanren.goals.host import Checked, Compute, Project, SourceCall, Where
+from aiokanren.goals.host import Checked, Compute, Project, Where
 from aiokanren.goals.relation import Call, TabledCall
+from aiokanren.goals.sources import SourceCall
 from aiokanren.kernel.compiler import lower_call
 from aiokanren.kernel.lowering import Dialect
 from aiokanren.kernel.machine import Machine
 from aiokanren.kernel.optimizing import lower_or_inline, with_tests_hoisted
 from aiokanren.scheduler.awaiting.calling import lower_compute, lower_project, lower_where
-from aiokanren.scheduler.awaiting.pulling import lower_source
+from aiokanren.scheduler.awaiting.fetching import lower_source
 from aiokanren.scheduler.budgets import Budgets
 from aiokanren.scheduler.committed import lower_committed
-from aiokanren.scheduler.constraining import (
-    lower_guarded_facts,
-    lower_no_row,
-    lower_pconstraint,
-    lower_when_ground,
-    refuse_impure,
-)
+from aiokanren.scheduler.guarded_facts import lower_guarded_facts, lower_no_row
 from aiokanren.scheduler.lookup import lower_facts
+from aiokanren.scheduler.pconstraints import lower_pconstraint
 from aiokanren.scheduler.reordering.rollback import (
     cluster,
     lower_impure,

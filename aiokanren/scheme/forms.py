@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Mapping
 
+from aiokanren.goals.atomic import eq
 from aiokanren.goals.choice import conda, condu, onceo
+from aiokanren.goals.connectives import Fresh, conde
 from aiokanren.goals.constraints import absento, neq, numbero, symbolo
-from aiokanren.goals.core import Fresh, Goal, conde, eq, fail, succeed
+from aiokanren.goals.core import Goal, fail, succeed
 from aiokanren.goals.variables import Var, var
 from aiokanren.scheme.matche import matche
 from aiokanren.scheme.quotation import quoted

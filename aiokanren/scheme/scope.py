@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TypeVar
 
-from aiokanren.goals.core import Goal, conj
+from aiokanren.goals.connectives import conj
+from aiokanren.goals.core import Goal
 from aiokanren.scheme.positions import Position, SchemeError
 from aiokanren.scheme.steps import Step, each, nested
 from aiokanren.scheme.syntax import Atom, Datum, Empty, Pair, elements, symbol_of

@@ -5,11 +5,20 @@ from itertools import count
 from typing import Any
 
 from aiokanren.errors import UsageError
+from aiokanren.goals.atomic import Atomic, Eq
 from aiokanren.goals.choice import Committed
+from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.constraints import Absent, Neq, Typed
-from aiokanren.goals.core import Atomic, Conj, Disj, Eq, Fresh, Goal
+from aiokanren.goals.core import Conj, Disj, Goal
 from aiokanren.goals.facts import Facts, FactsCall
-from aiokanren.goals.relation import Body, Call, Definition, Relation, TabledCall
+from aiokanren.goals.relation import (
+    Body,
+    Call,
+    Definition,
+    Relation,
+    TabledCall,
+    parameter_names,
+)
 from aiokanren.goals.rewriting import Variables, variables_in
 from aiokanren.goals.variables import Home, Var
 from aiokanren.recursion import Recursive, evaluate
@@ -49,7 +58,7 @@ def dumps(*relations: Relation) -> str:
                 f"dumps takes relations, not {type(relation).__name__}. Write dumps(appendo), "
                 "or dumps(*module.values()) for a loaded module."
             )
-        program.callee(relation(*map(Var, relation._parameters)))
+        program.callee(relation(*map(Var, parameter_names(relation))))
     texts = []
     for name, body in program.bodies:  # grows as they are written
         texts.append(lay_out(_BodyWriter(program, name, body).definition()) + "\n")

@@ -8,22 +8,26 @@ from weakref import ref as weak_reference
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import Closure, reachable
-from aiokanren.goals.core import Atomic, Not
+from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.core import Not
+from aiokanren.goals.relation import definition_of
+from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.compiler import call_terms
 from aiokanren.kernel.grounding import WhenGround
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push, row_of
-from aiokanren.kernel.store import set_watch
 from aiokanren.kernel.tasks import start_task
 from aiokanren.native import Row, native
 from aiokanren.scheduler.feeds import Outcome, read, unify_rows
 from aiokanren.scheduler.reordering.rollback import lower_impure
 from aiokanren.scheduler.tabling.tables import ground_row
 from aiokanren.stable.ground import GroundProgram
-from aiokanren.stable.grounding import Grounder, RuleTable, add_literal, literals_of
+from aiokanren.stable.grounding import Grounder, RuleTable, add_literal, has_literals, literals_of
 from aiokanren.stable.theory import Theory
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Term
+
+PROGRAMS: Final = BranchLocal(follows_into_tables=True)  # the ids of those that it has met
 
 
 class RuleCall(Atomic):
@@ -76,8 +80,8 @@ def misplaced(what: str) -> Any:
 def grounder_of(machine: Machine) -> Grounder:
     search, store = machine.search, machine.store
     if search.grounder is None:
-        store.ground_program = store.ground_program or GroundProgram()
-        search.grounder = Grounder(store.ground_program, search.need_tables(), PossibleAtom)
+        program = store.shared.setdefault(GroundProgram, GroundProgram())
+        search.grounder = Grounder(program, search.need_tables(), PossibleAtom)
     return search.grounder  # type: ignore[no-any-return]
 
 
@@ -113,14 +117,16 @@ class RuleProcedure(Procedure):
 def take_in(machine: Machine, grounder: Grounder, program: Any) -> None:
     """Has the branch answer only for models of the program, and grounds what can rule those out."""
     store = machine.store
-    included = store.programs.watch or ()
+    included = PROGRAMS.get(store) or ()
     if program not in grounder.included:
         outline = grounder.program.outlines.setdefault(id(program), program._outline())
         grounder.included.add(program)
-        for definition in [rule._plain for rule in outline.on_odd_loops] + outline.forbidden:
+        for definition in [
+            definition_of(rule) for rule in outline.on_odd_loops
+        ] + outline.forbidden:
             grounder.whole_feed(machine, definition)
     if id(program) not in included:
-        set_watch(store, store.programs, (*included, id(program)))
+        PROGRAMS.set(store, (*included, id(program)))
 
 
 @native
@@ -189,13 +195,13 @@ def assume(machine: Machine, literal: Any) -> bool:
     """Adds a literal to the branch. In a query, some model must then have all of its literals."""
     store = machine.store
     if is_in_body(machine):
-        program: GroundProgram = store.ground_program
+        program: GroundProgram = store.shared[GroundProgram]
         if literal not in program.facts:
             add_literal(store, literal)
         return proceed(machine)
     theory = theory_of(machine)
     store.fuel -= 20
-    if theory.is_always_true(literal) and (store.literals.watch is None or theory.is_alone):
+    if theory.is_always_true(literal) and (theory.is_alone or not has_literals(store)):
         return proceed(machine)
     add_literal(store, literal)
     return start_task(machine, theory.allows(literals_of(store)))
@@ -204,7 +210,7 @@ def assume(machine: Machine, literal: Any) -> bool:
 def theory_of(machine: Machine) -> Any:
     """For the programs that the branch has met."""
     grounder = grounder_of(machine)
-    key = machine.store.programs.watch
+    key = PROGRAMS.get(machine.store)
     theories = grounder.program.theories
     if key not in theories:
         outlines = [grounder.program.outlines[each] for each in key]

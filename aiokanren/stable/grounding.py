@@ -9,15 +9,19 @@ from __future__ import annotations
 from typing import Any, Final
 
 from aiokanren.errors import InstantiationError
+from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.compiler import procedure_for
 from aiokanren.kernel.machine import Machine, Procedure, proceed, row_of
-from aiokanren.kernel.store import Store, new_variable, set_watch
+from aiokanren.kernel.store import Store, new_variable
 from aiokanren.native import Row, native
 from aiokanren.scheduler.feeds import Feed, Supplier, read, variant_key
 from aiokanren.scheduler.tabling.tables import Table, Tables, ground_row
 from aiokanren.stable.ground import GroundProgram
-from aiokanren.terms.cells import NIL, Cell, Ref, items_of, walk
+from aiokanren.terms.cells import LIST, NIL, Cell, Ref, items_of, walk
 from aiokanren.terms.printing import show
+
+# The calls of rules that the branch has taken to hold.
+LITERALS: Final = BranchLocal(follows_into_tables=False)
 
 
 @native
@@ -102,13 +106,16 @@ class Barrier(Supplier):
         Supplier.wake_readers(self, strategy)
 
 
+def has_literals(store: Store) -> bool:
+    return LITERALS.get(store) is not None
+
+
 def literals_of(store: Store) -> list[Any]:
-    return [] if store.literals.watch is None else items_of(store.literals.watch)
+    return items_of(LITERALS.get(store) or NIL)
 
 
 def add_literal(store: Store, literal: Any) -> None:
-    rest = NIL if store.literals.watch is None else store.literals.watch
-    set_watch(store, store.literals, Cell(literal, rest, 0, True, 0))
+    LITERALS.set(store, Cell(literal, LITERALS.get(store) or NIL, LIST, True, 0))
 
 
 @native

@@ -5,8 +5,9 @@ from typing import Any, NoReturn
 from weakref import ref as weak_reference
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Atomic
+from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.facts import Facts
+from aiokanren.goals.relation import definition_of
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, push, row_of
 from aiokanren.kernel.scopes import is_rival
@@ -37,7 +38,7 @@ class Model(Mapping[Any, Facts]):
     def __getitem__(self, rule: Any) -> Facts:
         facts = self._rows[rule]
         if facts is None:
-            atoms = self._program.numbers.get(rule._plain, {}).values()
+            atoms = self._program.numbers.get(definition_of(rule), {}).values()
             true = (atom for atom in atoms if self._values[atom] or atom in self._true)
             rows = (tuple(map(plain, self._program.terms[atom])) for atom in true)
             facts = self._rows[rule] = _FrozenFacts(rows, name=rule.__name__)
@@ -80,7 +81,7 @@ class _Ground(Procedure):
         take_in(machine, grounder, program)
         if self.name == "models":
             for rule in grounder.program.outlines[id(program)].rules:
-                grounder.whole_feed(machine, rule._plain)
+                grounder.whole_feed(machine, definition_of(rule))
         push(machine, _LIST if self.name == "models" else _CHECK, row_of([id(program)]))
         return grounder.wait(machine)
 

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from aiokanren.errors import UsageError
 from aiokanren.goals.core import Goal, as_goal
 from aiokanren.goals.relation import Relation
-from aiokanren.query import Answers, answers, run
+from aiokanren.query import Answers, begin, run
 from aiokanren.scheduler.options import SearchOptions
 from aiokanren.stable.builtin import BuiltInSolver
 from aiokanren.stable.clingo_solver import ClingoSolver, import_clingo
@@ -102,9 +102,8 @@ class Program:
         >>> anyio.run(guest_lists)
         [[], [('ada',)]]
         """
-        stream = answers(None, AboutModels("models", self), **options)
-        stream._is_in_block = True  # so that clingo works in a bare loop under trio too
-        return stream
+        search = begin(None, None, (AboutModels("models", self),), {**options})
+        return Answers(search, is_in_block=True)  # so that clingo works in a bare loop under trio
 
     def _outline(self) -> Outline:
         return Outline(self)

@@ -52,7 +52,7 @@ class Forbidden(Definition):
         super().__init__("forbid", 0, None)
         home = Home()
         home.variables += written_variables(goal).values()
-        self._body = Body([], home, goal)
+        self.define(Body([], home, goal))
         self.is_transparent = True
 
     @cached_property

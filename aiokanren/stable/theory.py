@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterator
 from itertools import islice
 from typing import Any
 
+from aiokanren.goals.relation import definition_of
 from aiokanren.graphs import strong_components
 from aiokanren.kernel.machine import NO_ARGUMENTS
 from aiokanren.kernel.tasks import PAUSE, Task
@@ -71,7 +72,9 @@ class Theory:
     def load_what_rules_out(self, outlines: list[Any]) -> Iterator[None]:
         for outline in outlines:
             for rule in outline.on_odd_loops:
-                yield from self.load_under(list(self.program.numbers.get(rule._plain, {}).values()))
+                yield from self.load_under(
+                    list(self.program.numbers.get(definition_of(rule), {}).values())
+                )
             for forbidden in outline.forbidden:
                 atom = self.program.atom(forbidden, NO_ARGUMENTS)
                 for body in list(self.program.bodies_of(atom)):

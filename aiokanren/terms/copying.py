@@ -6,21 +6,24 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from aiokanren.native import Row, native, struct
-from aiokanren.terms.cells import Cell, Ref, link, same_atom, walk
-from aiokanren.terms.values import Term
+from aiokanren.terms.cells import Cell, Ref, embed, link, same_atom, walk
+from aiokanren.terms.values import Term, Variable
 
 HASH_MASK: Final = 1073741823
 
 
 @native
 class Copier:
-    """Replaces bound variables by their values, and unbound ones by what `rename` gives."""
+    """Replaces bound variables by their values, and unbound ones by what `rename` gives.
 
-    rename: Callable[[Ref], Term]
-    renamed: dict[Ref, Term]
+    It takes the terms of goals too, whose variables are all unbound.
+    """
+
+    rename: Callable[[Any], Term]
+    renamed: dict[Any, Term]  # by `Ref`, or by serial
     copies: dict[Cell, Term]
 
-    def __init__(self, rename: Callable[[Ref], Term]) -> None:
+    def __init__(self, rename: Callable[[Any], Term]) -> None:
         self.rename = rename
         self.renamed = {}
         self.copies = {}
@@ -41,16 +44,20 @@ class Copier:
         """The copy of a term, or None if it has been added to those pending."""
         term = walk(term)
         if type(term) is Ref:
-            if term not in self.renamed:
-                self.renamed[term] = self.rename(term)
-            return self.renamed[term]
+            return self.replacement(term, term)
         if type(term) is not Cell:
-            return term
+            is_atom = embed(term) or not isinstance(term, Variable)
+            return term if is_atom else self.replacement(term, term.serial)
         cell: Cell = term
         copy = cell if cell.ground else self.copies.get(cell)
         if copy is None:
             pending.append(cell)
         return copy
+
+    def replacement(self, variable: Any, key: Any) -> Term:
+        if key not in self.renamed:
+            self.renamed[key] = self.rename(variable)
+        return self.renamed[key]
 
 
 def unchanged(ref: Ref) -> Term:

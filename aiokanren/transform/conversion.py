@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.relation import Call, Relation
+from aiokanren.goals.relation import Call, Relation, parameter_names, usage_of
 from aiokanren.goals.variables import placeholder
 from aiokanren.recursion import evaluate
 from aiokanren.transform.functions.determinism import traits_of
@@ -68,7 +68,7 @@ def _procedure(relation: Relation, mode: str) -> Procedure:
         raise UsageError(
             f'A direction has an i or an o for each argument, as in "iio", not {mode!r}.'
         )
-    names = [*relation._parameters, *[""] * len(mode)][: len(mode)]
+    names = [*parameter_names(relation), *[""] * len(mode)][: len(mode)]
     call = relation(*map(placeholder, names))
     if type(call) is not Call or call._is_literal:
         raise UsageError(
@@ -76,7 +76,7 @@ def _procedure(relation: Relation, mode: str) -> Procedure:
             "Run it with run or answers."
         )
     if len(call.terms) != len(mode):
-        raise UsageError(f"Give {relation.__name__} one i or o for each of {relation._usage()}.")
+        raise UsageError(f"Give {relation.__name__} one i or o for each of {usage_of(relation)}.")
     procedure = Program().procedure(call.definition)
     return procedure or refuse_definition(call)
 
@@ -102,7 +102,7 @@ def to_python(relation_or_function: Relation | Callable[..., Any]) -> str:
     """
     given = relation_or_function
     if isinstance(given, Relation):
-        call = given(*map(placeholder, given._parameters))
+        call = given(*map(placeholder, parameter_names(given)))
         if not isinstance(call, Call):
             raise UsageError(f"{given.__name__} is a rule of a Program, and cannot be printed.")
         return relation_source(call, given.__name__)

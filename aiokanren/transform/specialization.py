@@ -4,9 +4,14 @@ from collections.abc import Callable
 from keyword import iskeyword
 
 from aiokanren.errors import UsageError
+from aiokanren.goals.connectives import required_parameters
 from aiokanren.goals.core import Goal, name_of
-from aiokanren.goals.relation import Relation, define_relation
-from aiokanren.goals.variables import required_parameters
+from aiokanren.goals.relation import (
+    Relation,
+    define_relation,
+    definition_of,
+    parameter_names,
+)
 from aiokanren.transform.deduction.driving import Driver
 from aiokanren.transform.deduction.residual import residual_relation
 from aiokanren.transform.deduction.tree import DrivingTree
@@ -55,13 +60,13 @@ def _source(function: Callable[..., Goal], caller: str) -> tuple[Procedure, int]
             f"as in {caller}(lambda x, y: appendo(x, [1], y))."
         )
     if isinstance(function, Relation):
-        name, names = _DEFAULT_NAME, function._parameters
+        name, names = _DEFAULT_NAME, parameter_names(function)
     else:
         name, names = name_of(function), required_parameters(function)
     if not name.isidentifier() or iskeyword(name):
         name = _DEFAULT_NAME
     whole = define_relation(name, names, function)
-    body = whole._plain.body()
+    body = definition_of(whole).body()
     if lends_variables(body):
         return Procedure(Program(), name, body.parameters, whole(*body.parameters)), len(names)
     parameters = [*body.parameters, *outer_variables(body).values()]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from aiokanren.constraints.fd.domains import INTEGERS, Domain, domain_of, leaves, make_integer
+from aiokanren.constraints.fd.domains import INTEGERS, Domain, domain_of, make_integer
+from aiokanren.constraints.fd.nesting import leaves
 from aiokanren.constraints.propagators import Constraint, Kind
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store

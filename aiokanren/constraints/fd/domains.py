@@ -7,18 +7,13 @@ from math import inf
 from sys import maxsize
 from typing import Any, Final
 
-from aiokanren.constraints.fd.denial import Denied
+from aiokanren.constraints.fd.membership import InDomain
 from aiokanren.constraints.finite import Choices, Finite
-from aiokanren.errors import InstantiationError
-from aiokanren.goals.core import Conj, Primitive
-from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
-from aiokanren.kernel.watches import Rule, Sort, sort_of
+from aiokanren.kernel.watches import Sort, sort_of
 from aiokanren.native import native
-from aiokanren.terms.cells import LIST, NIL, NONE, Cell, Ref, items_of, value_of, walk
-from aiokanren.terms.printing import show
-from aiokanren.terms.records import TUPLE
-from aiokanren.terms.values import Term, Variable
+from aiokanren.terms.cells import Ref, walk
+from aiokanren.terms.values import Term
 
 TRIED_ONE_BY_ONE: Final = 32
 MOST_ENDLESS_NARROWINGS: Final = 8
@@ -80,6 +75,10 @@ class Domain(Finite):
             return self if other.admits(store, 0) else None
         if bounds == self.bounds:
             return self
+        return Domain(bounds) if bounds else None
+
+    def complement(self) -> Domain | None:
+        bounds = outside(self.bounds)
         return Domain(bounds) if bounds else None
 
     def identity(self) -> Any:
@@ -169,83 +168,3 @@ def restrict(store: Store, term: Term, bounds: list[Any]) -> bool:
         if new.narrowings > MOST_ENDLESS_NARROWINGS:
             return True
     return new.impose(store, term)
-
-
-class InDomain(Primitive):
-    __slots__ = ("integers", "may_be_list")
-
-    def __init__(self, value: Term, integers: Domain, may_be_list: bool) -> None:
-        Primitive.__init__(self, "domain", [value])
-        self.may_be_list = may_be_list
-        self.integers = integers
-
-    def _describe(self, depth: int) -> str:
-        return f"domain({show(self.terms)}, {self.integers!r})"
-
-    def _meaning(self) -> object:
-        return self.integers.identity()
-
-    def _lower(self, lowering: Any, items: list[Any]) -> None:
-        # A constraint may run at any time, so there it must not matter what is bound by then.
-        is_constraint = (
-            lowering.constraint_depth or lowering.dialect is lowering.dialect.constraining
-        )
-        takes_lists = self.may_be_list and (self.is_about_list() or not is_constraint)
-        rule = EachInDomain(self.integers) if takes_lists else self.integers
-        lowering.test(rule, self.terms[0], NIL, items)
-
-    def is_about_list(self) -> bool:
-        return self.may_be_list and (type(self.terms[0]) is Cell or self.terms[0] is NIL)
-
-    def _as_several(self) -> Any:
-        if not self.is_about_list():
-            return self
-        return Conj(tuple([with_terms(self, [term]) for term in leaves(self.terms[0], "domain")]))
-
-    def _denial_rule(self) -> Any:
-        return Denied(self)
-
-    def _opposite_rule(self) -> Any:
-        bounds = outside(self.integers.bounds)
-        return EachInDomain(Domain(bounds) if bounds else None)
-
-
-@native
-class EachInDomain(Rule):
-    """On an integer, or a list of them, to any depth."""
-
-    integers: Domain | None
-
-    def __init__(self, integers: Domain | None) -> None:
-        self.integers = integers
-
-    def post(self, store: Store, left: Term, right: Term) -> bool:
-        for term in leaves(left, "domain"):
-            if self.integers is None or not self.integers.post(store, term, None):
-                return False
-        return True
-
-
-def leaves(term: Term, goal: str) -> list[Term]:
-    """The elements of nested lists and tuples, whose lengths must be known."""
-    found = []
-    pending = [term]
-    while pending:
-        term = walk(pending.pop())
-        if type(term) is Cell and (term.kind == LIST or value_of(term.head) is TUPLE):
-            pending += reversed(elements(term if term.kind == LIST else term.tail, goal))
-        elif term is not NIL:
-            found.append(term)
-    return found
-
-
-def elements(cells: Term, goal: str) -> list[Term]:
-    rest = cells
-    while type(rest) is Cell:
-        rest = walk(rest.tail)
-    if type(rest) is Ref or isinstance(rest, Variable):
-        raise InstantiationError(
-            f"{goal} needs a list of known length, not {show([cells])}. "
-            "Put the goal that gives the list its length first."
-        )
-    return items_of(cells) if rest is NIL else [NONE]

@@ -7,11 +7,13 @@ from typing import Any
 from aiokanren.constraints.fd.comparisons import Comparison
 from aiokanren.constraints.fd.denial import Denied
 from aiokanren.constraints.fd.distinct import Distinct
-from aiokanren.constraints.fd.domains import Domain, InDomain, bounds_of
+from aiokanren.constraints.fd.domains import Domain, bounds_of
 from aiokanren.constraints.fd.labelling import Label
+from aiokanren.constraints.fd.membership import InDomain
 from aiokanren.constraints.fd.polynomials import Expander, Polynomial, sides_text
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Atomic, Goal, Primitive, fail, succeed
+from aiokanren.goals.atomic import Atomic, Primitive
+from aiokanren.goals.core import Goal, fail, succeed
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Cons, Term, Variable

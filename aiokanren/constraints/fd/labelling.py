@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from aiokanren.constraints.fd.domains import leaves
+from aiokanren.constraints.fd.nesting import leaves
 from aiokanren.constraints.finite import branch_on, fewest_values
 from aiokanren.errors import InstantiationError
 from aiokanren.kernel.machine import Machine, Procedure, proceed, row_of

@@ -1,6 +1,8 @@
 """Order on numerals, and on their widths (numbers of bits)."""
 
-from aiokanren.goals.core import Goal, conde, eq
+from aiokanren.goals.atomic import eq
+from aiokanren.goals.connectives import conde
+from aiokanren.goals.core import Goal
 from aiokanren.goals.relation import relation
 from aiokanren.goals.variables import var, variables
 from aiokanren.relations.binary.addition import pluso

@@ -1,6 +1,8 @@
 """Long division, in digits one bit wider than the remainder."""
 
-from aiokanren.goals.core import Goal, conde, conj, eq
+from aiokanren.goals.atomic import eq
+from aiokanren.goals.connectives import conde, conj
+from aiokanren.goals.core import Goal
 from aiokanren.goals.relation import relation
 from aiokanren.goals.variables import var, variables
 from aiokanren.relations.binary.addition import minuso, pluso

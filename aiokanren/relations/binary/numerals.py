@@ -1,7 +1,8 @@
 """Numerals: to and from `int`, and their shapes."""
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Goal, eq
+from aiokanren.goals.atomic import eq
+from aiokanren.goals.core import Goal
 from aiokanren.goals.relation import relation
 from aiokanren.goals.variables import var
 from aiokanren.terms.values import Term

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, Protocol
+from typing import Protocol
 
 import anyio
 from anyio.lowlevel import RunVar
+
+from aiokanren.goals.sources import SourceDefinition
 
 
 class Holder(Protocol):
@@ -19,16 +21,19 @@ _gates: RunVar[dict[object, Gate]] = RunVar("aiokanren.gates")
 class Gate:
     """Exists only while a generator of its source is open, or waits to be."""
 
-    def __init__(self, source: Any, gates: dict[object, Gate]) -> None:
+    def __init__(self, source: SourceDefinition, gates: dict[object, Gate]) -> None:
         self.source = source
         self.gates = gates
         self.holders: dict[Holder, None] = {}
         self.queue: dict[Holder, anyio.Event] = {}
         self.nested: dict[Holder, tuple[object, ...]] = {}  # those in the queue that others await
 
+    def has_room(self) -> bool:
+        return self.source.limit is None or len(self.holders) < self.source.limit
+
     async def enter(self, holder: Holder, enclosing: tuple[object, ...]) -> None:
         """`leave` must follow, even if this is cancelled."""
-        if len(self.holders) < self.source._limit:
+        if self.has_room():
             self.holders[holder] = None
             return
         admitted = self.queue[holder] = anyio.Event()
@@ -43,7 +48,7 @@ class Gate:
     def leave(self, holder: Holder) -> None:
         for place in (self.holders, self.queue, self.nested):
             place.pop(holder, None)
-        if self.queue and len(self.holders) < self.source._limit:
+        if self.queue and self.has_room():
             self.admit(next(iter(self.nested or self.queue)))
         if not self.holders:
             del self.gates[self.source]
@@ -55,7 +60,7 @@ class Gate:
         self.queue.pop(holder).set()
 
 
-def gate_of(source: Any) -> Gate:
+def gate_of(source: SourceDefinition) -> Gate:
     gates = _gates.get(None)
     if gates is None:
         _gates.set(gates := {})

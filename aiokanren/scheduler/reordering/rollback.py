@@ -11,16 +11,18 @@ from typing import Any, Final
 from aiokanren.constraints.negation import lower_negation
 from aiokanren.goals.analysis import is_pure
 from aiokanren.kernel.blocks import Control, Group
+from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.compiler import call_terms, procedure_for
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, Scope, call, fork, proceed, resume, row_of
 from aiokanren.kernel.scopes import open_scope
-from aiokanren.kernel.store import Change, pin, set_watch, visit
+from aiokanren.kernel.store import Change, pin, visit
 from aiokanren.native import native
 from aiokanren.scheduler.reordering.divergence import is_more_general
 from aiokanren.scheduler.tabling.tables import lower_tabled
 from aiokanren.terms.copying import Copier, unchanged
 
+HISTORY: Final = BranchLocal(follows_into_tables=True)  # the arguments of the enclosing calls
 CELLS_PER_STEP: Final = 4  # copying this many costs as much as a step of the plain search
 
 
@@ -40,11 +42,11 @@ class Enter(Procedure):
         args = row_of([copier.copy(term) for term in machine.args])
         store.fuel -= 20 + len(copier.copies)
         machine.search.race.charge(len(copier.copies) // CELLS_PER_STEP)
-        history = dict(store.history.watch or ())
+        history = dict(HISTORY.get(store) or ())
         if self.body in history and is_more_general(args, history[self.body]):
             return signal(machine)
         history[self.body] = args
-        set_watch(store, store.history, history)
+        HISTORY.set(store, history)
         return call(machine, self.body, args)
 
 
@@ -89,7 +91,7 @@ class Attempt(Procedure):
         if len(conjuncts) > 1:
             results: list[Any] = []
             machine.store.fuel -= 20
-            call(machine, GO_ON, row_of([conjuncts, place, results, machine.store.history.watch]))
+            call(machine, GO_ON, row_of([conjuncts, place, results, HISTORY.get(machine.store)]))
             open_scope(machine, COLLECT, row_of([results]))
         return call(machine, conjuncts[place][0], conjuncts[place][1])
 
@@ -109,7 +111,7 @@ class GoOn(Procedure):
         conjuncts, place, results, history = machine.args
         if not take_next(machine, results):
             return False
-        set_watch(machine.store, machine.store.history, history)
+        HISTORY.set(machine.store, history)
         return call(machine, ATTEMPT, row_of([conjuncts[:place] + conjuncts[place + 1 :], 0]))
 
 

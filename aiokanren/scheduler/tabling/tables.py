@@ -6,6 +6,7 @@ from typing import Any, Final
 
 from aiokanren.constraints.solver import concluding
 from aiokanren.goals.analysis import first_literal, traits_of
+from aiokanren.kernel.branch_locals import clear_for_table
 from aiokanren.kernel.compiler import call_terms, procedure_for
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import (
@@ -97,8 +98,7 @@ class Tables:
         table.base = version if caller is None else caller.base
         restore(store, table.base)
         set_watch(store, store.agenda, None)
-        set_watch(store, store.literals, None)
-        set_watch(store, store.trace, None)
+        clear_for_table(store)
         set_watch(store, store.overlay, table.captured)
         last: Frame = concluding(last_frame(record, [terms, table.feed]), -1)
         branch: Branch = new_branch(store, body, terms, last)

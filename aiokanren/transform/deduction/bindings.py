@@ -1,85 +1,73 @@
-"""Unification ahead of time, on the variables of goals rather than those of a search."""
+"""Unification ahead of time: the variables of goals stand for those of a store."""
 
-from typing import Any
+from collections.abc import Iterator
+from sys import maxsize
 
-from aiokanren.goals.rewriting import variables_in
-from aiokanren.recursion import Recursive, evaluate
-from aiokanren.terms.cells import Cell, link, same_atom
+from aiokanren.kernel.store import Change, Store, undo
+from aiokanren.kernel.unify import unify
+from aiokanren.terms.cells import Ref, walk
+from aiokanren.terms.copying import Copier
 from aiokanren.terms.values import Term, Variable
-
-_WORK_ALLOWED = 400_000  # in cells visited: about a second
-
-
-class Budget:
-    """Once it is spent, driving only copies what is left of the program."""
-
-    def __init__(self) -> None:
-        self.left = _WORK_ALLOWED
-
-    @property
-    def is_spent(self) -> bool:
-        return self.left <= 0
+from aiokanren.transform.deduction.budget import Budget
 
 
 class Bindings:
-    """Values by serial, in the order of binding. They may hold variables that are bound too."""
+    """Takes and gives the terms of goals."""
 
     def __init__(self, budget: Budget) -> None:
-        self.budget = budget
-        self.values: dict[Any, Term] = {}
+        self._budget = budget
+        self._store = Store()
+        self._store.horizon = maxsize  # so that every binding can be undone
+        self._variables: dict[Ref, Variable] = {}
+        self._inward = Copier(self._new_ref)
+        self._outward: Copier | None = None  # for the current version
 
-    def undo(self, count: int) -> None:
-        """Keeps only the first `count`."""
-        while len(self.values) > count:
-            self.values.popitem()
+    @property
+    def version(self) -> Change:
+        return self._store.version
 
-    def walk(self, term: Term) -> Term:
-        while isinstance(term, Variable) and term.serial in self.values:
-            term = self.values[term.serial]
-        return term
-
-    def resolve(self, terms: tuple[Term, ...], done: dict[Cell, Term] | None = None) -> list[Term]:
-        """Calls that share `done` give one object for one cell."""
-        done = {} if done is None else done
-        return [evaluate(self._resolve(term, done)) for term in terms]
-
-    def _resolve(self, term: Term, done: dict[Cell, Term]) -> Recursive[Term]:
-        term = self.walk(term)
-        if type(term) is not Cell or term.ground:
-            return term
-        if term not in done:
-            self.budget.left -= 1
-            head = yield self._resolve(term.head, done)
-            done[term] = link(head, (yield self._resolve(term.tail, done)), term.kind)
-        return done[term]
+    def undo(self, version: Change) -> None:
+        undo(self._store, version)
+        self._outward = None
 
     def unify(self, left: Term, right: Term) -> bool:
         """A failure leaves bindings to be undone."""
-        pending = [(left, right)]
-        seen: set[tuple[Cell, Cell]] = set()
-        while pending:
-            self.budget.left -= 1
-            left, right = map(self.walk, pending.pop())
-            if isinstance(left, Variable) or isinstance(right, Variable):
-                if not self._bind(left, right):
-                    return False
-            elif type(left) is Cell and type(right) is Cell and left.kind == right.kind:
-                if left is not right and (left, right) not in seen:
-                    seen.add((left, right))
-                    pending += [(left.tail, right.tail), (left.head, right.head)]
-            elif type(left) is Cell or not same_atom(left, right):
-                return False
-        return True
+        self._outward = None
+        self._store.fuel = 0
+        holds = unify(self._store, self._in_store(left), self._in_store(right))
+        self._budget.left -= 1 - self._store.fuel
+        return holds
 
-    def _bind(self, left: Term, right: Term) -> bool:
-        if isinstance(left, Variable) and isinstance(right, Variable):
-            # The older one stays, so that parameters outlive the variables of a clause.
-            if left.serial != right.serial:
-                older, younger = (left, right) if left.serial < right.serial else (right, left)
-                self.values[younger.serial] = older
-            return True
-        variable, value = (left, right) if isinstance(left, Variable) else (right, left)
-        if variable.serial in variables_in(self.resolve((value,))):
-            return False
-        self.values[variable.serial] = value
-        return True
+    def resolve(self, term: Term) -> Term:
+        """Until the bindings change, it gives one object for one cell."""
+        self._outward = self._outward or Copier(self._variables.__getitem__)
+        return self._copy(self._outward, self._in_store(term))
+
+    def outermost(self, term: Term) -> Term:
+        """Enough of a term's value to tell its type."""
+        return walk(self._in_store(term))
+
+    def bound_since(self, version: Change) -> Iterator[Variable]:
+        """In the order of binding."""
+        refs, change = [], self.version
+        while change is not version:
+            refs.append(change.ref)
+            change = change.parent
+        return map(self._variables.__getitem__, reversed(refs))
+
+    def _in_store(self, term: Term) -> Term:
+        return self._copy(self._inward, term)
+
+    def _copy(self, copier: Copier, term: Term) -> Term:
+        copied = len(copier.copies)
+        copy = copier.copy(term)
+        self._budget.left -= len(copier.copies) - copied
+        return copy
+
+    def _new_ref(self, variable: Variable) -> Ref:
+        # Of two variables the older stays, so parameters outlive the variables of a clause.
+        birth = variable.serial if type(variable.serial) is int else -1
+        # Cells hold it as it is, bound or not, so it must always get the occurs check.
+        ref = Ref(None, None, birth, True)
+        self._variables[ref] = variable
+        return ref

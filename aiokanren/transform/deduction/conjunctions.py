@@ -9,11 +9,9 @@ from itertools import count, groupby
 from typing import Any
 
 from aiokanren.goals.core import Conj
-from aiokanren.goals.rewriting import structure_key, substitute_term, variables_in, with_terms
+from aiokanren.goals.rewriting import structure_key, substituting, variables_in, with_terms
 from aiokanren.goals.variables import placeholder
-from aiokanren.recursion import Recursive, evaluate
-from aiokanren.terms.cells import RECORD, Cell, items_of, link, same_atom
-from aiokanren.terms.copying import key_of
+from aiokanren.terms.generalizing import Generalizer
 from aiokanren.terms.values import Term, Variable
 from aiokanren.transform.normal_form import Invocation
 
@@ -64,11 +62,7 @@ class Conjunction:
         values = namer.renaming(self.parameters)
         visible = {each.serial for each in values.values()}
         values |= namer.renaming(v for v in self.variables.values() if v.serial not in values)
-        calls = [
-            with_terms(call, [substitute_term(term, values) for term in call.terms])
-            for call in self.calls
-        ]
-        return Conjunction(calls, visible)
+        return Conjunction(_substituted(self.calls, values), visible)
 
     def cut(self, lengths: Iterable[int]) -> list[Conjunction]:
         """Consecutive parts, so that no call overtakes another."""
@@ -94,19 +88,21 @@ class Conjunction:
         return None if missing else [len(list(run)) for _, run in groupby(matches)]
 
 
-class Generalizer:
+class Generalization:
     """Makes one more general conjunction. `values` leads back from its variables."""
 
     def __init__(self, namer: Namer) -> None:
         self.values: Values = {}
         self._namer = namer
-        self._done: dict[object, Term] = {}
 
     def most_specific(self, earlier: Conjunction, later: Conjunction) -> Conjunction:
-        calls = []
-        for one, other in zip(earlier.calls, later.calls, strict=True):
-            pairs = zip(one.terms, other.terms, strict=True)
-            calls.append(with_terms(other, [evaluate(self._common(*pair)) for pair in pairs]))
+        # Set apart, so that a variable which both have is replaced too, and `values` is whole.
+        apart = {serial: placeholder(each.name) for serial, each in earlier.variables.items()}
+        common = Generalizer(self._new_variable).common
+        calls = [
+            with_terms(other, [*map(common, one.terms, other.terms)])
+            for one, other in zip(_substituted(earlier.calls, apart), later.calls, strict=True)
+        ]
         return Conjunction(calls, self._visible(later))
 
     def most_general(self, call: Invocation) -> Conjunction:
@@ -114,21 +110,10 @@ class Generalizer:
         self.values = {v.serial: term for v, term in zip(variables, call.terms, strict=True)}
         return Conjunction([with_terms(call, variables)], self.values.keys())
 
-    def _common(self, left: Term, right: Term) -> Recursive[Term]:
-        key = _identity(left), _identity(right)
-        if key in self._done:
-            return self._done[key]
-        common: Term
-        if key[0] == key[1] and not variables_in([right]):
-            common = right
-        elif _have_one_constructor(left, right):
-            head = yield self._common(left.head, right.head)
-            common = link(head, (yield self._common(left.tail, right.tail)), right.kind)
-        else:
-            common = self._namer.like(left if isinstance(left, Variable) else right)
-            self.values[common.serial] = right
-        self._done[key] = common
-        return common
+    def _new_variable(self, left: Term, right: Term) -> Variable:
+        variable = self._namer.like(left if isinstance(left, Variable) else right)
+        self.values[variable.serial] = right
+        return variable
 
     def _visible(self, special: Conjunction) -> set[Any]:
         """All but the variables that alone stand for a local one."""
@@ -142,16 +127,6 @@ class Generalizer:
         }
 
 
-def _identity(term: Term) -> object:
-    if isinstance(term, Variable):
-        return Variable, term.serial
-    return (Cell, id(term)) if type(term) is Cell and not term.ground else (None, key_of(term))
-
-
-def _have_one_constructor(left: Term, right: Term) -> bool:
-    if type(left) is not Cell or type(right) is not Cell or left.kind != right.kind:
-        return False
-    # A variable can stand for a record or for a field, but not for a shape or several fields.
-    return left.kind != RECORD or (
-        same_atom(left.head, right.head) and len(items_of(left.tail)) == len(items_of(right.tail))
-    )
+def _substituted(calls: Sequence[Invocation], values: Values) -> list[Invocation]:
+    copy = substituting(values).copy
+    return [with_terms(call, [*map(copy, call.terms)]) for call in calls]

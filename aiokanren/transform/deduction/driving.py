@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from aiokanren.goals.core import Conj, Goal, fail
 from aiokanren.goals.rewriting import substitute, variables_in, written_variables
 from aiokanren.recursion import Recursive, evaluate
-from aiokanren.transform.deduction.conjunctions import Conjunction, Generalizer
+from aiokanren.transform.deduction.conjunctions import Conjunction, Generalization
 from aiokanren.transform.deduction.tree import DrivingTree
 from aiokanren.transform.deduction.unfolding import Unfolder
 from aiokanren.transform.normal_form import Clause, Invocation, Procedure
@@ -140,16 +140,16 @@ class Driver:
     ) -> tuple[Conjunction, dict[Any, Any]] | None:
         """A strictly more general conjunction, if one is needed, and the way back from it."""
         if self._must_finish() and len(conjunction.calls) == 1:
-            generalizer = Generalizer(self._unfolder.namer)
-            general = generalizer.most_general(conjunction.calls[0])
-            return None if general.key == conjunction.key else (general, generalizer.values)
+            generalization = Generalization(self._unfolder.namer)
+            general = generalization.most_general(conjunction.calls[0])
+            return None if general.key == conjunction.key else (general, generalization.values)
         for ancestor in reversed(ancestors):
             is_alike = ancestor.procedures == conjunction.procedures
             if is_alike and self._unfolder.whistle.blows(ancestor.calls, conjunction.calls):
-                generalizer = Generalizer(self._unfolder.namer)
-                general = generalizer.most_specific(ancestor, conjunction)
+                generalization = Generalization(self._unfolder.namer)
+                general = generalization.most_specific(ancestor, conjunction)
                 if general.shape != conjunction.shape:
-                    return general, generalizer.values
+                    return general, generalization.values
         return None
 
     def _must_finish(self) -> bool:

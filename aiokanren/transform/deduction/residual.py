@@ -5,8 +5,14 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-from aiokanren.goals.core import Atomic, Conj, Disj, Eq, Goal
-from aiokanren.goals.relation import Call, Relation, define_relation
+from aiokanren.goals.atomic import Atomic, Eq
+from aiokanren.goals.core import Conj, Disj, Goal
+from aiokanren.goals.relation import (
+    Call,
+    Relation,
+    define_relation,
+    definition_of,
+)
 from aiokanren.goals.rewriting import substitute, with_terms
 from aiokanren.goals.variables import var
 from aiokanren.graphs import strong_components
@@ -100,7 +106,7 @@ class _Residual:
 
     def _goal(self, goal: Goal) -> Goal:
         if isinstance(goal, Invocation):
-            goal = with_terms(Call(self.relations[goal.procedure]._plain, ()), goal.terms)
+            goal = with_terms(Call(definition_of(self.relations[goal.procedure]), ()), goal.terms)
         if isinstance(goal, Atomic):
             goal.kept = [*goal.kept, self._source]
         return goal

@@ -7,8 +7,10 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from aiokanren.goals.analysis import reachable
+from aiokanren.goals.atomic import Atomic, Eq
+from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.constraints import Absent, Neq, Typed
-from aiokanren.goals.core import Atomic, Conj, Disj, Eq, Fresh, Goal
+from aiokanren.goals.core import Conj, Disj, Goal
 from aiokanren.goals.facts import FactsCall
 from aiokanren.goals.relation import Call
 from aiokanren.goals.rewriting import (
@@ -18,9 +20,11 @@ from aiokanren.goals.rewriting import (
     with_terms,
     written_variables,
 )
+from aiokanren.kernel.store import Change
 from aiokanren.terms.cells import NIL, Cell
-from aiokanren.terms.values import Term, Variable
-from aiokanren.transform.deduction.bindings import Bindings, Budget
+from aiokanren.terms.values import Variable
+from aiokanren.transform.deduction.bindings import Bindings
+from aiokanren.transform.deduction.budget import Budget
 from aiokanren.transform.deduction.conjunctions import Conjunction, Namer
 from aiokanren.transform.deduction.whistle import Whistle
 from aiokanren.transform.normal_form import Clause, Invocation, Procedure
@@ -103,13 +107,13 @@ class _Branch:
     def run(self, pending: list[_Pending]) -> bool:
         for is_logical, run in groupby(pending, lambda each: self._unfolder.is_logical(each.goal)):
             if not is_logical:
-                self._emit([self._resolved(each.goal, {}) for each in run])
+                self._emit([self._resolved(each.goal) for each in run])
             elif not self._run_logical(list(run)):
                 return False
         return True
 
     def _run_logical(self, pending: list[_Pending]) -> bool:
-        bound_before = len(self._bindings.values)
+        bound_before = self._bindings.version
         if not self._is_consistent([each.goal for each in pending]):
             return False
         left = self._without_determinate_calls([e for e in pending if type(e.goal) is not Eq])
@@ -119,9 +123,7 @@ class _Branch:
         verdicts = [self._verdict(each) for each in constraints]
         undecided = [c for c, verdict in zip(constraints, verdicts, strict=True) if verdict is None]
         calls = [each for each in left if type(each) not in _CONSTRAINTS]
-        done: dict[Cell, Term] = {}
-        equations = self._equations(bound_before, done)
-        self._emit(equations + [self._resolved(each, done) for each in undecided + calls])
+        self._emit([*self._equations(bound_before), *map(self._resolved, undecided + calls)])
         return False not in verdicts
 
     def _without_determinate_calls(self, pending: list[_Pending]) -> list[Goal] | None:
@@ -145,8 +147,8 @@ class _Branch:
         """At most two. None if the goal is not to be unfolded."""
         if not isinstance(item.goal, Invocation) or self._unfolder.budget.is_spent:
             return None
-        call = with_terms(item.goal, self._bindings.resolve(item.goal.terms))
-        bodies, bound = [], len(self._bindings.values)
+        call = with_terms(item.goal, [*map(self._bindings.resolve, item.goal.terms)])
+        bodies, bound = [], self._bindings.version
         for clause in call.procedure.clauses:
             goals = self._unfolder.instance(clause, call)
             if self._is_consistent(goals):
@@ -171,32 +173,33 @@ class _Branch:
     def _verdict(self, goal: Goal) -> bool | None:
         """Whether a constraint holds, where that is plain already."""
         if type(goal) is Neq:
-            bound = len(self._bindings.values)
+            bound = self._bindings.version
             can_be_equal = self._bindings.unify(*goal.terms)
-            is_open = len(self._bindings.values) > bound
+            is_open = self._bindings.version is not bound
             self._bindings.undo(bound)
             return None if can_be_equal and is_open else not can_be_equal
         if type(goal) is Typed and goal.name in ("symbolo", "numbero"):
-            term = self._bindings.walk(goal.terms[0])
+            term = self._bindings.outermost(goal.terms[0])
             if type(term) in (str, int):
                 return isinstance(term, goal.cls)
             if goal.cls is str and (term is NIL or type(term) is Cell):
                 return False
         return None
 
-    def _equations(self, bound_before: int, done: dict[Cell, Term]) -> list[Goal]:
+    def _equations(self, bound_before: Change) -> list[Goal]:
         """The new bindings of those variables that the caller or an earlier goal can see."""
-        serials = list(self._bindings.values)[bound_before:]
-        variables = tuple(self._mentioned[each] for each in serials if each in self._mentioned)
-        values = self._bindings.resolve(variables, done)
-        return [with_terms(_EQUATION, pair) for pair in zip(variables, values, strict=True)]
+        return [
+            with_terms(_EQUATION, [each, self._bindings.resolve(each)])
+            for each in self._bindings.bound_since(bound_before)
+            if each.serial in self._mentioned
+        ]
 
-    def _resolved(self, goal: Goal, done: dict[Cell, Term]) -> Goal:
+    def _resolved(self, goal: Goal) -> Goal:
+        resolve = self._bindings.resolve
         if isinstance(goal, Atomic):
-            return with_terms(goal, self._bindings.resolve(goal.terms, done))
+            return with_terms(goal, [*map(resolve, goal.terms)])
         variables = written_variables(goal)
-        values = self._bindings.resolve(tuple(variables.values()), done)
-        return substitute(goal, dict(zip(variables, values, strict=True)))
+        return substitute(goal, {serial: resolve(each) for serial, each in variables.items()})
 
     def _emit(self, goals: list[Goal]) -> None:
         self.goals += goals

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple, NoReturn
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import reachable, traits_of
+from aiokanren.goals.atomic import Atomic, Eq
 from aiokanren.goals.constraints import Absent, Neq, OneOf, Present, Typed
-from aiokanren.goals.core import Atomic, Eq, Goal
+from aiokanren.goals.core import Goal
 from aiokanren.goals.host import Compute, Where
 from aiokanren.goals.relation import Call
 from aiokanren.goals.rewriting import substitute

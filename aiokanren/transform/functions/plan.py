@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from aiokanren.goals.core import Atomic
+from aiokanren.goals.atomic import Atomic
 from aiokanren.terms.values import Term
 
 _MOST_STEPS = 40  # each may indent what follows, and Python allows 100 levels

@@ -5,17 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from aiokanren.constraints.fd.domains import InDomain
 from aiokanren.constraints.fd.goals import AllDifferent, Compared, Labelled
+from aiokanren.constraints.fd.membership import InDomain
 from aiokanren.constraints.fd.polynomials import sides_text
 from aiokanren.errors import UsageError
+from aiokanren.goals.atomic import Atomic, Eq
 from aiokanren.goals.choice import Committed
+from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.constraints import Absent, HasItems, Neq, OneOf, Present, Typed
-from aiokanren.goals.core import Atomic, Conj, Disj, Eq, Fresh, Goal, Junction, Not, Wrapper
+from aiokanren.goals.core import Conj, Disj, Goal, Junction, Not, Wrapper
 from aiokanren.goals.facts import Facts, FactsCall
-from aiokanren.goals.host import Checked, Compute, FunctionGoal, SourceCall
+from aiokanren.goals.host import Checked, Compute, FunctionGoal
 from aiokanren.goals.relation import Call, Definition, TabledCall
 from aiokanren.goals.rewriting import substitute, written_variables
+from aiokanren.goals.sources import SourceCall
 from aiokanren.goals.variables import placeholder
 from aiokanren.recursion import Recursive, evaluate
 from aiokanren.terms.values import Variable

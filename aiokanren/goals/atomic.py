@@ -1,0 +1,94 @@
+"""Goals that are a name applied to terms, and the simplest of them: `eq`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
+
+from aiokanren.goals.core import Goal
+from aiokanren.terms.printing import show
+from aiokanren.terms.reify import plain
+from aiokanren.terms.snapshot import snapshot
+from aiokanren.terms.values import Term
+
+
+class Atomic(Goal):
+    """Whoever keeps its terms must keep `kept` too, as they hold the user's objects weakly."""
+
+    __slots__ = ("kept", "name", "terms")
+
+    def __init__(self, name: str, values: Iterable[Term]) -> None:
+        self.name = name
+        kept: list[object] = []
+        self.terms: tuple[Term, ...] = snapshot(values, kept)
+        self.kept: Sequence[object] = kept or ()
+
+    def _describe(self, depth: int) -> str:
+        return f"{self.name}({show(self.terms)})"
+
+    def _subject(self) -> dict[str, Any]:
+        """A subclass's slots, which hold what it is about: a definition, a class, a function."""
+        subclasses = type(self).__mro__[: -len(Atomic.__mro__)]
+        return {name: getattr(self, name) for cls in subclasses for name in vars(cls)["__slots__"]}
+
+    def _meaning(self) -> object:
+        return self.name, len(self.terms), *map(id, self._subject().values())
+
+    def _with_terms(self, terms: Sequence[Term]) -> Self:
+        changed = _rebuilt(type(self), self.name, (), self._subject())
+        changed.kept, changed.terms = self.kept, tuple(terms)
+        return changed  # type: ignore[no-any-return]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (type(self), self.name, [*map(plain, self.terms)], self._subject())
+
+
+def _rebuilt(cls: type[Atomic], name: str, values: Iterable[Term], subject: dict[str, Any]) -> Any:
+    goal = object.__new__(cls)
+    Atomic.__init__(goal, name, values)
+    for slot, value in subject.items():
+        setattr(goal, slot, value)
+    return goal
+
+
+class Primitive(Atomic):
+    """An atomic goal that can be part of an answer, and so compares by value."""
+
+    __slots__ = ()
+
+    def _lower(self, lowering: Any, items: list[Any]) -> None:
+        lowering.post(self._rule(), self.terms, items)
+
+    def _as_several(self) -> Goal:
+        """A conjunction, if it is short for one."""
+        return self
+
+    def _rule(self) -> Any:
+        raise NotImplementedError
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return self._compared() == other._compared()
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def _compared(self) -> object:
+        # The text tells 1 from True, and lets a placeholder meet only other variables.
+        return repr(self), [plain(term) for term in self.terms]
+
+
+class Eq(Primitive):
+    __slots__ = ()
+
+
+def eq(a: Term, b: Term) -> Goal:
+    """The two terms are equal.
+
+    >>> from aiokanren import run_sync, variables
+    >>> head, tail = variables(2)
+    >>> run_sync(1, (head, tail), eq([head, *tail], [1, 2, 3]))
+    [(1, [2, 3])]
+    """
+    return Eq("eq", (a, b))
