@@ -1,5 +1,6 @@
 """Random programs that mix every feature, run in every way, against brute force."""
 
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from random import Random
@@ -8,6 +9,7 @@ import pytest
 
 from aiokanren import explain, run, variables
 from aiokanren.transform import specialize
+from support.mixed_derivations import fewest_and_most
 from support.mixed_goals import Translation
 from support.mixed_programs import Writer, brute_force
 from support.strategies import COMPLETE_STRATEGIES, PATIENCE
@@ -44,5 +46,9 @@ def ways_to_run(program):
 async def test_every_way_to_run_a_program_gives_the_answers_of_brute_force(seed):
     program = Writer(Random(seed)).program()
     expected, query = brute_force(program), Translation(program).query
+    fewest, most = fewest_and_most(program)
     for name, way in ways_to_run(program).items():
-        assert {*map(repr, await way(query))} == expected, f"{name}: {program}"
+        counts = Counter(map(repr, await way(query)))
+        assert counts.keys() == expected, f"{name}: {program}"
+        miscounted = [each for each in counts if not fewest[each] <= counts[each] <= most[each]]
+        assert name == "specialize" or not miscounted, f"{name}: {program}"
