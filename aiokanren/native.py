@@ -59,3 +59,7 @@ def blank_row(size: int) -> Row:
 
 def fill(row: Row, index: int, value: Any) -> None:
     row[index] = value
+
+
+def replace_item(items: list[Any], index: int, value: Any) -> None:
+    items[index] = value

@@ -7,6 +7,7 @@ import argparse
 import shutil
 import sys
 from dataclasses import replace
+from math import inf
 
 from benchmarks.capped import Caps
 from benchmarks.engines import PythonEngine, Workload, time_workload
@@ -15,6 +16,7 @@ from benchmarks.table import Table, figure, megabytes, milliseconds
 from benchmarks.workloads import CASES, describe_setup, load_workloads
 
 _CAPS = Caps(seconds=120, megabytes=8192)
+_TURNS = 5
 
 
 def _numbers(count: int) -> str:
@@ -60,7 +62,7 @@ def report_growth(workloads: dict[str, Workload]) -> None:
     for name, workload in workloads.items():
         if (larger := enlarged(workload)) is None:
             continue
-        small, large = _time(workload, 3), _time(larger, 1)
+        small, large = _time(workload, 5), _time(larger, 5)
         growth = [
             (large.steps or 0) / (small.steps or 1),
             large.seconds / small.seconds,
@@ -71,9 +73,12 @@ def report_growth(workloads: dict[str, Workload]) -> None:
 
 
 def report_recursion(nrev: Workload) -> None:
-    ours = _time(nrev, 20).seconds
+    """The two take turns, so that a slow spell of the machine does not fall on one alone."""
     command = ["swipl", str(CASES / "nrev.pl"), "5"]
-    theirs = _finished(measure(command, 1, _CAPS), "SWI-Prolog").seconds
+    ours = theirs = inf
+    for _ in range(_TURNS):
+        ours = min(ours, _time(nrev, 20).seconds)
+        theirs = min(theirs, _finished(measure(command, 1, _CAPS), "SWI-Prolog").seconds)
     times = f"{milliseconds(ours)} ms, {figure(ours / theirs)} times"
     print(f"\nnrev200 takes {times} SWI-Prolog's {milliseconds(theirs)} ms.")
 

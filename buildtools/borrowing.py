@@ -31,7 +31,11 @@ class Borrowing(ast.NodeTransformer):
         self.parameters = [each.arg for each in function.args.args]
         self.types = {each.arg: namespace.c_type(each.annotation) for each in function.args.args}
         self.types["self"] = self_type
-        self.pointers = self._find_pointers()
+        assignments = self._assignments()
+        self.pointers = list(dict(assignments))
+        self.owned: set[str] = set()
+        while self._give_up_pointers(assignments):
+            pass
 
     def declarations(self) -> str:
         declared = [
@@ -44,9 +48,10 @@ class Borrowing(ast.NodeTransformer):
         statements = self.function.body[bool(ast.get_docstring(self.function)) :]
         return ast.unparse(self.visit(ast.Module(statements, []))).splitlines()
 
-    def _find_pointers(self) -> list[str]:
+    def _assignments(self) -> list[tuple[str, ast.expr | None]]:
+        """Each local and a value that it is given, or None where that is no plain expression."""
         values: dict[ast.expr, ast.expr | None] = {}
-        stores: list[ast.Name] = []
+        targets: list[ast.Name] = []
         for node in ast.walk(self.function):
             match node:
                 case ast.AnnAssign(target=ast.Name(id=name)):
@@ -55,17 +60,20 @@ class Borrowing(ast.NodeTransformer):
                 case ast.Assign(targets=[target]):
                     values[target] = node.value
                 case ast.Name(ctx=ast.Store()):
-                    stores.append(node)
-        self.owned: set[str] = set()
-        self.pointers = list(dict.fromkeys(each.id for each in stores))
-        while owned := {
-            each.id
-            for each in stores
-            if each.id in self.pointers and self._place(values.get(each)) is None
-        }:
-            self.owned |= owned
-            self.pointers = [name for name in self.pointers if name not in owned]
-        return self.pointers
+                    targets.append(node)
+        targets.sort(key=lambda each: each.lineno)
+        return [(each.id, values.get(each)) for each in targets]
+
+    def _give_up_pointers(self, assignments: list[tuple[str, ast.expr | None]]) -> bool:
+        """A local has the type of its first value, and owns its values unless all are places."""
+        count = len(self.owned)
+        for name, value in assignments:
+            if place := self._place(value):
+                self.types.setdefault(name, place.c_type)
+            if name in self.pointers and not (place and is_object(self.types[name])):
+                self.pointers.remove(name)
+                self.owned.add(name)
+        return len(self.owned) > count
 
     def _place(self, node: ast.expr | None) -> _Place | None:
         match node:

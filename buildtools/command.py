@@ -44,7 +44,8 @@ def compiler_flags(name: str) -> list[str]:
     if os.name == "nt":
         return []
     if name.rpartition(".")[2] in HOTTEST:
-        return ["-O2", "-g0", "-w", "-DCYTHON_INLINE=inline __attribute__((always_inline))"]
+        inlining = "-DCYTHON_INLINE=inline __attribute__((always_inline))"
+        return ["-O2", "-g0", "-w", "-fno-plt", inlining]
     return ["-O1", "-g0", "-w"]
 
 
@@ -103,7 +104,11 @@ def write_if_changed(path: Path, text: str) -> None:
 def cythonize(module: Module) -> Path:
     source = module.path.with_suffix(".pyx")
     target = (GENERATED / source).with_suffix(".c")
-    inputs = [source, *(each.path.with_suffix(".pxd") for each in module.closure())]
+    inputs = [
+        source,
+        PACKAGE / "native.pxd",
+        *(each.path.with_suffix(".pxd") for each in module.closure()),
+    ]
     newest = max((GENERATED / path).stat().st_mtime for path in inputs)
     if not target.exists() or target.stat().st_mtime < newest:
         target.unlink(missing_ok=True)

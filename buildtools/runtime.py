@@ -1,7 +1,7 @@
 """What the helpers of `aiokanren.native` mean in Cython, and those that translations call."""
 
 INTRINSICS = """\
-from cpython.list cimport PyList_GET_ITEM
+from cpython.list cimport PyList_GET_ITEM, PyList_SET_ITEM
 from cpython.object cimport PyObject, PyTypeObject, destructor
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_New, PyTuple_SET_ITEM
@@ -9,6 +9,7 @@ from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_New, PyTuple_SET_ITEM
 cdef extern from "Python.h":
     void PyObject_GC_UnTrack(void*)
     void* PyObject_Malloc(size_t)
+    void Py_UNREACHABLE()
     void PyObject_Free(void*)
     PyObject* PyObject_Init(PyObject*, PyTypeObject*)
     PyObject* PyErr_NoMemory() except NULL
@@ -25,10 +26,18 @@ cdef inline void fill(tuple row, Py_ssize_t index, object value) noexcept:
     Py_INCREF(value)
     PyTuple_SET_ITEM(row, index, value)
 
+cdef inline void replace_item(list items, Py_ssize_t index, object value) noexcept:
+    cdef PyObject* old = PyList_GET_ITEM(items, index)
+    Py_INCREF(value)
+    PyList_SET_ITEM(items, index, value)
+    release(old)
+
 cdef inline void untrack(object value) noexcept:
     PyObject_GC_UnTrack(<void*>value)
 
 cdef inline PyObject* borrow(PyObject* held) except NULL:
+    if held == NULL:
+        Py_UNREACHABLE()  # so that the compiler drops the test for an error
     return held
 
 cdef struct Spares:

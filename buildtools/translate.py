@@ -38,12 +38,8 @@ class Translation:
 
     def header(self) -> str:
         parts = ["cimport cython", *map(self._c_import, imports(self.module))]
-        for name, constant in self.module.constants.items():
-            number = _integer(constant)
-            parts.append(
-                f"cdef object {name}" if number is None else f"cdef enum:\n    {name} = {number}"
-            )
         parts.extend(map(self._declare_class, self.module.classes.values()))
+        parts.extend(self._declare_constant(*each) for each in self.module.constants.items())
         parts.extend(
             structs.constructor(name, self._objects_in(name), self.names.fields(name))
             for name in self.own_structs
@@ -179,6 +175,13 @@ class Translation:
             name for each in node.names for name in self._c_names(node.module or "", each.name)
         )
         return f"from {node.module} cimport {', '.join(names)}" if names else ""
+
+    def _declare_constant(self, name: str, node: ast.AnnAssign) -> str:
+        if (number := _integer(node)) is not None:
+            return f"cdef enum:\n    {name} = {number}"
+        made_by = ast.unparse(node.value.func) if isinstance(node.value, ast.Call) else ""
+        is_native = made_by in self.names.classes and made_by not in self.names.structs
+        return f"cdef {made_by if is_native else 'object'} {name}"
 
     def _declare_class(self, node: ast.ClassDef) -> str:
         bases = f"({ast.unparse(node.bases[0])})" if node.bases else ""

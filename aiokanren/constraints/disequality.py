@@ -106,8 +106,7 @@ class Absence(Rule):
             else:
                 add_watch(store, term, self, needle, term)
         if not is_atom:
-            disequality: Rule = DISEQUALITY
-            return disequality.post(store, needle, term)
+            return DISEQUALITY.post(store, needle, term)
         return not same_atom(needle, term)
 
     @borrowing

@@ -52,14 +52,10 @@ class Index:
 
 
 def key_at(terms: Row, columns: Any) -> Any:
-    """`columns` is a mask of bits."""
-    chosen: list[Any] = []
-    for place in range(len(terms)):
-        if columns >> place & 1:
-            if columns >> place == 1 and not chosen:
-                return key_of(terms[place])
-            chosen.append(key_of(terms[place]))
-    return tuple(chosen)
+    """`columns` is a mask of bits, of which one at least is set."""
+    if not columns & (columns - 1):
+        return key_of(terms[columns.bit_length() - 1])
+    return tuple([key_of(terms[place]) for place in range(len(terms)) if columns >> place & 1])
 
 
 @native

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Final
 
 from aiokanren.kernel.store import Change, Store, forget_wakings, put_aside, restore
-from aiokanren.native import Row, blank_row, fill, inline, native, struct
+from aiokanren.native import Row, blank_row, borrowing, fill, inline, native, struct
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Term
 
@@ -101,6 +101,7 @@ class Machine:
 
 
 @inline
+@borrowing
 def fork(machine: Machine, position: int, version: Change, horizon: int) -> None:
     """Leaves the rest of the current call to a new branch, which starts from `version`.
 

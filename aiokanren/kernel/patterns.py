@@ -10,7 +10,7 @@ from typing import Any, Final
 
 from aiokanren.kernel.store import Store, bind, new_variable
 from aiokanren.kernel.unify import assign, unify
-from aiokanren.native import Row, Small, blank_row, borrowing, fill, inline, struct
+from aiokanren.native import Row, Small, blank_row, borrowing, fill, inline, replace_item, struct
 from aiokanren.terms.cells import Cell, Ref, link, same_atom, walk
 from aiokanren.terms.values import Term
 
@@ -45,7 +45,7 @@ def build(store: Store, template: Any, args: Row, registers: list[Term]) -> Term
             return walk(registers[slot.index])
         variable = new_variable(store)
         if slot.kind == FIRST:
-            registers[slot.index] = variable
+            replace_item(registers, slot.index, variable)
         return variable
     if type(template) is Pattern:
         return build_cell(store, template, args, registers)
@@ -74,7 +74,7 @@ def match(store: Store, template: Any, term: Term, args: Row, registers: list[Te
     if type(template) is Slot:
         slot: Slot = template
         if slot.kind == FIRST:
-            registers[slot.index] = term
+            replace_item(registers, slot.index, term)
             return True
         if slot.kind == ONLY:
             return True

@@ -179,6 +179,7 @@ def forget_wakings(store: Store) -> None:
         store.due.clear()
 
 
+@borrowing
 def restore(store: Store, target: Change) -> None:
     store.fuel -= abs(store.version.depth - target.depth)
     while store.version.depth > target.depth:
@@ -192,8 +193,8 @@ def restore(store: Store, target: Change) -> None:
             undo_one(store)
         to_redo.append(change)
         change = change.parent
-    for change in reversed(to_redo):
-        exchange(change)
+    for place in range(len(to_redo) - 1, -1, -1):
+        exchange(to_redo[place])
     store.fuel -= len(to_redo)
     store.version = target
 

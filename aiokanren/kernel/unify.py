@@ -91,10 +91,19 @@ def assign(store: Store, ref: Ref, value: Term) -> bool:
         return True
     if ref.embedded and type(value) is Cell:
         cell: Cell = value
-        if not cell.ground and occurs(store, ref, cell):
+        is_clear = cell.ground or (is_clear_of(cell.head, ref) and is_clear_of(cell.tail, ref))
+        if not is_clear and occurs(store, ref, cell):
             return False
     bind(store, ref, value)
     return True
+
+
+@inline
+@borrowing
+def is_clear_of(term: Term, ref: Ref) -> bool:
+    """Whether a glance shows that the variable does not occur in the term."""
+    term = walk(term)
+    return term is not ref and type(term) is not Cell
 
 
 @borrowing

@@ -26,14 +26,16 @@ from aiokanren.scheduler.tree import (
 
 LEAST_SHARE: Final = 8
 FIRST_ROUND: Final = 64
-LONGEST_ROUND: Final = 16384
+LONGEST_SHARED_ROUND: Final = 16384
 PATIENCE: Final = 200  # the turns for which a diving fork, counting in its phase, keeps to one side
 
 
 @native
 class Budgets(Strategy):
     def turn_length(self) -> int:
-        return min(FIRST_ROUND + self.machine.steps // 4, LONGEST_ROUND)
+        """Rounds grow with the tree, or the way between two branches' turns would."""
+        length: int = FIRST_ROUND + self.machine.steps // 4
+        return length if self.is_alone else min(length, LONGEST_SHARED_ROUND)
 
     def start(self, tree: Any) -> None:
         descend(self, tree)

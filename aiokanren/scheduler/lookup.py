@@ -11,7 +11,7 @@ from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, row_of
 from aiokanren.native import Row, blank_row, fill, native
 from aiokanren.scheduler.feeds import offer
-from aiokanren.terms.cells import Cell, Ref
+from aiokanren.terms.cells import embed
 from aiokanren.terms.copying import resolved
 
 
@@ -57,7 +57,7 @@ def find_candidates(storage: Storage, args: Row) -> Any:
     for place in range(len(args)):
         term = resolved(args[place])
         fill(terms, place, term)
-        if type(term) is not Ref and (type(term) is not Cell or term.ground):
+        if embed(term):
             columns |= bit
         bit <<= 1
     return storage.candidates(terms, columns)

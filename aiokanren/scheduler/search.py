@@ -104,11 +104,13 @@ class Search:
 
     def need_waits(self) -> Any:
         if self.waits is None:
+            self.strategy.is_alone = False
             self.waits = Waits(self.strategy, self.suppliers, self.options.concurrency, self.race)
         return self.waits
 
     def need_tables(self) -> Tables:
         if self.tables is None:
+            self.strategy.is_alone = False
             self.tables = Tables(self.strategy, self.suppliers)
             self.sweeper = Sweeper(self.tables)
         return self.tables

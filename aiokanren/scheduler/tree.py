@@ -34,6 +34,7 @@ class Strategy:
     machine: Machine
     path: Fork | None
     roots: Any
+    is_alone: bool  # whether it has one root, and no others are to be expected
     rivals: Any  # the roots of a second search, which gets steps as its credit allows
     rival_odds: float  # the steps of the others that pay for one of its own
     rival_credit: float
@@ -49,6 +50,7 @@ class Strategy:
         self.machine = machine
         self.path = None
         self.roots = deque()
+        self.is_alone = True
         self.rivals = None
         self.rival_odds = self.rival_credit = 0
         self.is_rival_running = False
@@ -59,6 +61,7 @@ class Strategy:
 
     def add(self, branch: Branch) -> None:
         if is_rival(branch.scope):
+            self.is_alone = False
             self.rivals = self.rivals or deque()
             self.rivals.append(branch)
         else:

@@ -66,7 +66,10 @@ def unchanged(ref: Ref) -> Term:
 
 def resolved(term: Term) -> Term:
     term = walk(term)
-    return Copier(unchanged).copy(term) if type(term) is Cell and not term.ground else term
+    if type(term) is not Cell:
+        return term
+    cell: Cell = term
+    return cell if cell.ground else Copier(unchanged).copy(cell)
 
 
 @struct

@@ -148,8 +148,7 @@ def make_integer(store: Store, term: Term) -> bool:
     term = walk(term)
     if type(term) is not Ref:
         return type(term) is int
-    integers: Domain = INTEGERS
-    return type(sort_of(term)) is Domain or integers.post(store, term, None)
+    return type(sort_of(term)) is Domain or INTEGERS.post(store, term, None)
 
 
 def restrict(store: Store, term: Term, bounds: list[Any]) -> bool:

@@ -97,15 +97,14 @@ class Job(Supplier):
                         await self.work()
             finally:
                 await self.clean_up()
+            self.feed.is_complete = True
+            self.notify()
         except BaseException as error:
             error.add_note(f"Raised while aiokanren ran {self.describe()}.")
             if self.waits.race is not None and self.waits.race.excuses(self.scopes):
                 self.cancel()
             else:
                 self.waits.error = self.waits.error or error
-        else:
-            self.feed.is_complete = True
-            self.notify()
         finally:
             self.waits.suppliers.pop(self.feed, None)
             del self.waits.running[self]
