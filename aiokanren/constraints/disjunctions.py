@@ -20,10 +20,14 @@ from aiokanren.constraints.propagators import (
 from aiokanren.constraints.solver import decide
 from aiokanren.constraints.trials import Trial, only_binds, shared_bindings, try_clause
 from aiokanren.goals.analysis import captured_variables, traits_of
-from aiokanren.goals.atomic import Eq
 from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.core import Conj, Disj
-from aiokanren.goals.rewriting import structure_key, substitute, with_terms, written_variables
+from aiokanren.goals.rewriting import (
+    equation,
+    structure_key,
+    substitute,
+    written_variables,
+)
 from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.clauses import Clause, Clauses, enter_clauses, try_clauses
 from aiokanren.kernel.index import select
@@ -188,7 +192,7 @@ class WrittenDisjunction(Disjunction):
         context = items_of(values.get(None, NIL))
         values = dict(zip(context[-2::-2], context[::-2], strict=False)) | values
         known = [each for each in needed if each.serial in values]
-        equations = [with_terms(Eq("eq", ()), [each, values[each.serial]]) for each in known]
+        equations = [equation(each, values[each.serial]) for each in known]
         return Fresh(tuple(known), Conj((*equations, goal)))
 
     def bare_goal(self, terms: list[Term]) -> Any:

@@ -11,10 +11,9 @@ from aiokanren.constraints.structure import ITEMS, NO_ITEMS, PRESENCE
 from aiokanren.constraints.types import Instances, sort_for
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import Closure
-from aiokanren.goals.atomic import Eq
 from aiokanren.goals.constraints import Absent, HasItems, Neq, OneOf, Present, Typed
 from aiokanren.goals.core import Disj, Goal, Not
-from aiokanren.goals.rewriting import with_terms
+from aiokanren.goals.rewriting import equation
 from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.terms.cells import NIL, Cell, items_of
@@ -38,7 +37,7 @@ def _lower_one_of(lowering: Lowering, goal: OneOf, items: list[Any]) -> Any:
     term, values = goal.terms[0], items_of(goal.terms[1])
     if values and not any(type(each) is Cell or isinstance(each, Variable) for each in values):
         return lowering.test(Choices(values, None), term, NIL, items)
-    options = Constrain(Disj(tuple(with_terms(Eq("eq", ()), [term, each]) for each in values)))
+    options = Constrain(Disj(tuple(equation(term, each) for each in values)))
     return lower_constrain(lowering, options, items)
 
 

@@ -6,11 +6,10 @@ from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
 from aiokanren.constraints.network import plain_watches
 from aiokanren.constraints.propagators import LAST, Constraint, Kind, retire_as_satisfiable
 from aiokanren.constraints.types import Instances
-from aiokanren.goals.atomic import Eq
 from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.constraints import HasItems, Present
 from aiokanren.goals.core import Goal, Not
-from aiokanren.goals.rewriting import substituting, with_terms
+from aiokanren.goals.rewriting import equation, substituting, with_terms
 from aiokanren.goals.variables import placeholder
 from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.machine import Machine, Procedure, call, fork, proceed, row_of
@@ -221,7 +220,7 @@ class Mismatch(Kind):
 
     def goal(self, terms: list[Term]) -> Goal:
         own = [placeholder(each.name or f"v{n}") for n, each in enumerate(self.own)]
-        match = with_terms(Eq("eq", ()), [terms[0], self.instance(terms, list(own))])
+        match = equation(terms[0], self.instance(terms, list(own)))
         return Not(Constrain(Fresh(tuple(own), match)))
 
 

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from aiokanren.goals.atomic import Eq
 from aiokanren.goals.choice import Committed
 from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.core import Goal, StateGoal
+from aiokanren.goals.constraints import Absent, Neq, Typed
+from aiokanren.goals.core import Conj, Disj, Goal, StateGoal
+from aiokanren.goals.facts import FactsCall
 from aiokanren.goals.host import Project
 from aiokanren.goals.relation import Body, Call, Definition
 from aiokanren.goals.rewriting import Variables, written_variables
@@ -13,6 +16,8 @@ from aiokanren.goals.variables import Home
 from aiokanren.terms.values import Variable
 
 IMPURE = (Committed, Project, StateGoal)
+# Knowing more of their arguments can only cut answers that a later test would have cut.
+LOGICAL = frozenset([Eq, Neq, Absent, Typed, Conj, Disj, Fresh, Call, FactsCall])
 _MOST_DEFINITIONS = 500  # keyword-only values can make endlessly many
 
 
@@ -88,7 +93,7 @@ class Closure(Definition):
     def __init__(self, name: str, goal: Goal) -> None:
         variables = written_variables(goal) | captured_variables(goal)
         super().__init__(name, len(variables), None)
-        self._body = Body(list(variables.values()), Home(), goal)
+        self.define(Body(list(variables.values()), Home(), goal))
         self.is_transparent = True
         # A function of the user's may mention any other variable of the enclosing body.
         self.is_nested = any(each._needs_context for each in reachable(goal) or ())

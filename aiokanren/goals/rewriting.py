@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.atomic import Atomic, Eq
 from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.core import Goal
 from aiokanren.recursion import Recursive, evaluate
@@ -48,6 +48,11 @@ def _written_variables(goal: Goal) -> Recursive[Variables]:
 
 def with_terms(goal: _Atomic, terms: Sequence[Term]) -> _Atomic:
     return goal._with_terms(terms)
+
+
+def equation(left: Term, right: Term) -> Eq:
+    """`eq`, of what are terms already."""
+    return with_terms(Eq("eq", ()), [left, right])
 
 
 def substituting(values: Mapping[Any, Term]) -> Copier:

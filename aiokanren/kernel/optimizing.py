@@ -4,11 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from aiokanren.goals.analysis import reachable, subgoals
-from aiokanren.goals.atomic import Eq
-from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.constraints import Absent, Neq, Typed
-from aiokanren.goals.core import Conj, Disj
+from aiokanren.goals.analysis import LOGICAL, reachable, subgoals
+from aiokanren.goals.core import Disj
 from aiokanren.goals.facts import FactsCall
 from aiokanren.goals.relation import Call
 from aiokanren.kernel.blocks import Block, Local
@@ -22,8 +19,6 @@ from aiokanren.recursion import Recursive
 MOST_INLINED_GOALS: Final = 12
 MOST_INLINED_DEPTH: Final = 3
 MOST_BLOCK_DEPTH: Final = 20
-# Knowing more of their arguments can only cut answers that a later test would have cut.
-LOGICAL_GOALS: Final = frozenset([Eq, Neq, Absent, Typed, Conj, Disj, Fresh, Call, FactsCall])
 
 
 def lower_or_inline(lowering: Lowering, call: Any, items: list[Any]) -> Any:
@@ -40,7 +35,7 @@ def lower_or_inline(lowering: Lowering, call: Any, items: list[Any]) -> Any:
 
 def is_small_and_straight(goal: Any, definition: Any) -> bool:
     for count, each in enumerate(subgoals(goal)):
-        if count == MOST_INLINED_GOALS or type(each) not in LOGICAL_GOALS or type(each) is Disj:
+        if count == MOST_INLINED_GOALS or type(each) not in LOGICAL or type(each) is Disj:
             return False
         if type(each) is Call and each.definition is definition:
             return False
@@ -108,5 +103,5 @@ def is_logical(item: Any, depth: int) -> bool:
     definition = item.goal.definition
     if definition.is_logical is None:
         goals = reachable(item.goal)
-        definition.is_logical = goals is not None and LOGICAL_GOALS.issuperset(map(type, goals))
+        definition.is_logical = goals is not None and LOGICAL.issuperset(map(type, goals))
     return bool(definition.is_logical)

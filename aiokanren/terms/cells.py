@@ -123,6 +123,13 @@ def equal_atoms(left: Term, right: Term) -> bool:
     return one is other or (type(one) is type(other) and bool(one == other))
 
 
+def same_constructor(left: Term, right: Term) -> bool:
+    """Whether two values are equal, or cells that can differ only in their parts."""
+    if type(left) is not Cell or type(right) is not Cell:
+        return same_atom(left, right)
+    return left.kind == right.kind and (left.kind != RECORD or same_atom(left.head, right.head))
+
+
 @lending
 def walk(term: Term) -> Term:
     """Follows bindings until a value or an unbound variable."""

@@ -5,7 +5,7 @@ from sys import maxsize
 from typing import Any
 
 from aiokanren.recursion import Recursive, evaluate
-from aiokanren.terms.cells import RECORD, Cell, link, same_atom
+from aiokanren.terms.cells import Cell, link, same_constructor
 from aiokanren.terms.copying import key_of
 from aiokanren.terms.values import Term, Variable
 
@@ -29,7 +29,7 @@ class Generalizer:
             return right
         if key in self._known:
             return self._known[key]
-        if depth < self._most_depth and _have_one_constructor(left, right):
+        if type(left) is Cell and depth < self._most_depth and same_constructor(left, right):
             head = yield self._common(left.head, right.head, depth + 1)
             common = link(head, (yield self._common(left.tail, right.tail, depth + 1)), left.kind)
         else:
@@ -42,9 +42,3 @@ def _identity(term: Term) -> Any:
     if isinstance(term, Variable):
         return Variable, term.serial
     return term if type(term) is Cell and not term.ground else key_of(term)
-
-
-def _have_one_constructor(left: Term, right: Term) -> bool:
-    if type(left) is not Cell or type(right) is not Cell or left.kind != right.kind:
-        return False
-    return left.kind != RECORD or same_atom(left.head, right.head)

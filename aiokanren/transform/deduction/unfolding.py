@@ -6,15 +6,14 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from aiokanren.goals.analysis import reachable
+from aiokanren.goals.analysis import LOGICAL, reachable
 from aiokanren.goals.atomic import Atomic, Eq
-from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.constraints import Absent, Neq, Typed
-from aiokanren.goals.core import Conj, Disj, Goal
-from aiokanren.goals.facts import FactsCall
+from aiokanren.goals.core import Conj, Goal
 from aiokanren.goals.relation import Call
 from aiokanren.goals.rewriting import (
     Variables,
+    equation,
     substitute,
     variables_in,
     with_terms,
@@ -23,16 +22,14 @@ from aiokanren.goals.rewriting import (
 from aiokanren.kernel.store import Change
 from aiokanren.terms.cells import NIL, Cell
 from aiokanren.terms.values import Variable
-from aiokanren.transform.deduction.bindings import Bindings
-from aiokanren.transform.deduction.budget import Budget
+from aiokanren.transform.bindings import Bindings
+from aiokanren.transform.budget import Budget
 from aiokanren.transform.deduction.conjunctions import Conjunction, Namer
 from aiokanren.transform.deduction.whistle import Whistle
 from aiokanren.transform.normal_form import Clause, Invocation, Procedure
 
 _CONSTRAINTS = (Neq, Absent, Typed)
-_LOGICAL = frozenset([Eq, *_CONSTRAINTS, Conj, Disj, Fresh, Call, FactsCall])
 _WORK_PER_GOAL = 10
-_EQUATION = Eq("eq", ())
 
 
 class Unfolder:
@@ -71,9 +68,9 @@ class Unfolder:
     def is_logical(self, goal: Goal) -> bool:
         """Whether later bindings may be made before it runs."""
         if not isinstance(goal, Invocation):
-            return type(goal) in _LOGICAL and type(goal) is not Call
+            return type(goal) in LOGICAL and type(goal) is not Call
         kinds = self._kinds_reached(goal.procedure)
-        return kinds is not None and kinds <= _LOGICAL
+        return kinds is not None and kinds <= LOGICAL
 
     def _unless_endless(self, goal: Goal) -> Goal:
         """Keyword-only values can lead to endlessly many relations: such a call stays opaque."""
@@ -189,7 +186,7 @@ class _Branch:
     def _equations(self, bound_before: Change) -> list[Goal]:
         """The new bindings of those variables that the caller or an earlier goal can see."""
         return [
-            with_terms(_EQUATION, [each, self._bindings.resolve(each)])
+            equation(each, self._bindings.resolve(each))
             for each in self._bindings.bound_since(bound_before)
             if each.serial in self._mentioned
         ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from aiokanren.recursion import Recursive, evaluate
 from aiokanren.terms.cells import Cell, same_atom
 from aiokanren.terms.values import Term, Variable
-from aiokanren.transform.deduction.budget import Budget
+from aiokanren.transform.budget import Budget
 from aiokanren.transform.normal_form import Invocation
 
 _MOST_PAIRS = 40_000  # of subterms. Larger terms are compared by size, which errs towards stopping

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from aiokanren.goals.constraints import Neq
 from aiokanren.graphs import strong_components
+from aiokanren.terms.cells import same_constructor
 from aiokanren.terms.copying import are_identical, key_of
 from aiokanren.terms.values import Term
-from aiokanren.transform.functions.flat import same_constructor
 from aiokanren.transform.functions.plan import (
     Branch,
     Draw,

@@ -7,22 +7,22 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from inspect import iscoroutinefunction
+from itertools import starmap
 from typing import Any, NamedTuple, NoReturn
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import reachable, traits_of
 from aiokanren.goals.atomic import Atomic, Eq
 from aiokanren.goals.constraints import Absent, Neq, OneOf, Present, Typed
-from aiokanren.goals.core import Goal
+from aiokanren.goals.core import Conj, Goal
 from aiokanren.goals.host import Compute, Where
 from aiokanren.goals.relation import Call
-from aiokanren.goals.rewriting import substitute
+from aiokanren.goals.rewriting import equation, substitute, variables_in, written_variables
 from aiokanren.goals.variables import placeholder
-from aiokanren.graphs import strong_components
-from aiokanren.terms.cells import LIST, Cell, items_of, same_atom, value_of
-from aiokanren.terms.copying import are_identical
+from aiokanren.terms.cells import LIST, Cell, items_of, value_of
 from aiokanren.terms.records import DictLayout
 from aiokanren.terms.values import Term, Variable
+from aiokanren.transform.bindings import Bindings
 from aiokanren.transform.normal_form import Clause, Invocation, Procedure, outer_variables
 from aiokanren.transform.runtime import dict_shape
 
@@ -34,21 +34,14 @@ _TESTS = (Neq, Absent, Present, Typed, OneOf, Where, Compute)
 class Node:
     """Variables that are equal, and the term that they equal if there is one."""
 
-    def __init__(self, term: Term = None, name: str = "") -> None:
+    def __init__(self, term: Term = None) -> None:
         self.term = term
-        self.names = [name] if name else []
+        self.names: list[str] = []
         self.fields: list[Node] = []  # if the term is not constant
-        self.merged: Node | None = None
 
     @property
     def is_constant(self) -> bool:
         return self.term is not None and (type(self.term) is not Cell or self.term.ground)
-
-    def root(self) -> Node:
-        node = self
-        while node.merged is not None:
-            node = node.merged
-        return node
 
 
 class Leaf(NamedTuple):
@@ -71,12 +64,6 @@ def fields_of(cell: Cell) -> list[Term]:
     return fields
 
 
-def same_constructor(left: Term, right: Term) -> bool:
-    if type(left) is not Cell or type(right) is not Cell:
-        return type(left) is type(right) and same_atom(left, right)
-    return left.kind == right.kind and (left.kind == LIST or same_atom(left.head, right.head))
-
-
 def below(nodes: Iterable[Node]) -> list[Node]:
     """The nodes and all their parts, from left to right."""
     found: dict[Node, None] = {}
@@ -92,7 +79,7 @@ def below(nodes: Iterable[Node]) -> list[Node]:
 def flat_clauses(procedure: Procedure) -> list[FlatClause]:
     """Those whose equations have a solution."""
     bodies = [goals for clause in procedure.clauses for goals in _unfolded(clause)]
-    solved = [_Solver().clause(procedure, goals) for goals in bodies]
+    solved = [_solved(procedure, goals) for goals in bodies]
     return [clause for clause in solved if clause is not None]
 
 
@@ -135,79 +122,49 @@ def _instance(clause: Clause, call: Invocation) -> list[Goal]:
     """Parameters are equated with arguments, not replaced, so that generators find both names."""
     parameters = call.procedure.parameters
     renamed = {each.serial: placeholder(each.name) for each in (*parameters, *clause.variables)}
-    passing = Eq("eq", ())
-    passing.terms = (*call.terms, *[renamed[each.serial] for each in parameters])
-    return [passing, *[substitute(goal, renamed) for goal in clause.goals]]
+    pairs = zip(call.terms, [renamed[each.serial] for each in parameters], strict=True)
+    return [*starmap(equation, pairs), *[substitute(goal, renamed) for goal in clause.goals]]
 
 
-class _Solver:
-    def __init__(self) -> None:
-        self.nodes: dict[Any, Node] = {}  # by a variable's serial, or by a cell
-
-    def clause(self, procedure: Procedure, goals: Sequence[Goal]) -> FlatClause | None:
-        parameters = [self.node(each) for each in procedure.parameters]
-        leaves = []
-        for goal in goals:
-            atomic = _convertible(goal, procedure)
-            nodes = [self.node(term) for term in atomic.terms]
-            half = len(nodes) // 2
-            if type(goal) is not Eq:
-                leaves.append(Leaf(atomic, nodes))
-            elif not self.merge(list(zip(nodes[:half], nodes[half:], strict=True))):
-                return None
-        for node in self.nodes.values():
-            node.fields = _roots(node.fields)
-        if self.has_cycle():
+def _solved(procedure: Procedure, goals: Sequence[Goal]) -> FlatClause | None:
+    bindings, leaves = Bindings(), []
+    for goal in goals:
+        atomic = _convertible(goal, procedure)
+        if type(atomic) is not Eq:
+            leaves.append(atomic)
+        elif not bindings.unify(*atomic.terms):
             return None
-        return FlatClause(_roots(parameters), [Leaf(goal, _roots(each)) for goal, each in leaves])
+    graph = _Graph(bindings)
+    mentioned = variables_in(procedure.parameters) | written_variables(Conj(tuple(goals)))
+    for variable in mentioned.values():
+        graph.node(variable).names += filter(None, [variable.name])
+    return FlatClause(
+        [*map(graph.node, procedure.parameters)],
+        [Leaf(goal, [*map(graph.node, goal.terms)]) for goal in leaves],
+    )
+
+
+class _Graph:
+    def __init__(self, bindings: Bindings) -> None:
+        self.bindings = bindings
+        self.nodes: dict[Any, Node] = {}  # by a variable's serial, or by a cell
 
     def node(self, term: Term) -> Node:
         unfinished: list[Node] = []
-        whole = self.open(term, unfinished)
+        whole = self.open(self.bindings.resolve(term), unfinished)
         for node in unfinished:
             node.fields = [self.open(field, unfinished) for field in fields_of(node.term)]
         return whole
 
     def open(self, term: Term, unfinished: list[Node]) -> Node:
         if isinstance(term, Variable):
-            return self.nodes.setdefault(term.serial, Node(name=term.name))
+            return self.nodes.setdefault(term.serial, Node())
         if type(term) is not Cell or term.ground:
             return Node(term)
         if term not in self.nodes:
             self.nodes[term] = Node(term)
             unfinished.append(self.nodes[term])
         return self.nodes[term]
-
-    def merge(self, pairs: list[tuple[Node, Node]]) -> bool:
-        while pairs:
-            kept, other = _roots(pairs.pop())
-            if kept is other:
-                continue
-            if kept.is_constant and other.is_constant:
-                if not are_identical(kept.term, other.term):
-                    return False
-            elif kept.term is not None and other.term is not None:
-                if not same_constructor(kept.term, other.term):
-                    return False
-                pairs += zip(_parts(kept), _parts(other), strict=True)
-            if kept.term is None or other.is_constant:
-                kept.term, kept.fields = other.term, other.fields
-            other.merged, other.fields = kept, []
-            kept.names += other.names
-        return True
-
-    def has_cycle(self) -> bool:
-        """The occurs check."""
-        components = strong_components(self.nodes.values(), lambda node: node.fields)
-        return any(len(each) > 1 or each[0] in each[0].fields for each in components if each)
-
-
-def _roots(nodes: Iterable[Node]) -> list[Node]:
-    return [node.root() for node in nodes]
-
-
-def _parts(node: Node) -> list[Node]:
-    return [Node(field) for field in fields_of(node.term)] if node.is_constant else node.fields
 
 
 def _convertible(goal: Goal, procedure: Procedure) -> Atomic:

@@ -8,14 +8,14 @@ from aiokanren.kernel.unify import unify
 from aiokanren.terms.cells import Ref, walk
 from aiokanren.terms.copying import Copier
 from aiokanren.terms.values import Term, Variable
-from aiokanren.transform.deduction.budget import Budget
+from aiokanren.transform.budget import Budget
 
 
 class Bindings:
     """Takes and gives the terms of goals."""
 
-    def __init__(self, budget: Budget) -> None:
-        self._budget = budget
+    def __init__(self, budget: Budget | None = None) -> None:
+        self._budget = budget or Budget()
         self._store = Store()
         self._store.horizon = maxsize  # so that every binding can be undone
         self._variables: dict[Ref, Variable] = {}
