@@ -56,6 +56,12 @@ class Dialect:
         self.procedure_class = Clauses
         self.plain = self.constraining = self
 
+    def is_constraining(self) -> bool:
+        return self is self.constraining
+
+    def reorders(self) -> bool:
+        return self.join_calls is not None
+
 
 @native
 class Lowering:
@@ -108,7 +114,7 @@ class Lowering:
             self.blocks.pop().clauses.clear()  # outermost first, so that freeing never recurses
 
     def assemble(self, block: Block, procedure: Clauses, parameters: list[Local]) -> None:
-        if self.dialect is self.dialect.constraining:
+        if self.dialect.is_constraining():
             serials = [local.serial for local in parameters]
             procedure.origin = Origin(self.definition, block.goals, serials)
         assemble(procedure, parameters, block.clauses)

@@ -43,9 +43,9 @@ class RuleCall(Atomic):
 
     def _lower_around(self, lowering: Lowering, goal: Any, items: list[Any]) -> None:
         """Lowers this call, or a negation or a tabled call that leads to it."""
-        if lowering.dialect is lowering.dialect.constraining:
+        if lowering.dialect.is_constraining():
             raise misplaced(repr(self))
-        if lowering.dialect.join_calls is not None:
+        if lowering.dialect.reorders():
             lower_impure(lowering, goal, items)
             return
         is_negated = type(goal) is Not

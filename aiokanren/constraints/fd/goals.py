@@ -72,7 +72,7 @@ class Labelled(Atomic):
     __slots__ = ()
 
     def _lower(self, lowering: Any, items: list[Any]) -> None:
-        if lowering.dialect is not lowering.dialect.constraining:  # there it adds nothing
+        if not lowering.dialect.is_constraining():  # there it adds nothing
             lowering.invoke(Label(self.terms[0]), self.terms, items)
 
 

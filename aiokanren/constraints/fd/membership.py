@@ -33,9 +33,7 @@ class InDomain(Primitive):
 
     def _lower(self, lowering: Any, items: list[Any]) -> None:
         # A constraint may run at any time, so there it must not matter what is bound by then.
-        is_constraint = (
-            lowering.constraint_depth or lowering.dialect is lowering.dialect.constraining
-        )
+        is_constraint = lowering.constraint_depth or lowering.dialect.is_constraining()
         takes_lists = self.may_be_list and (self.is_about_list() or not is_constraint)
         rule = EachInDomain(self.integers) if takes_lists else self.integers
         lowering.test(rule, self.terms[0], NIL, items)
