@@ -23,7 +23,7 @@ RECORD = f"built{sysconfig.get_config_var('EXT_SUFFIX')}.txt"
 HOTTEST = {
     *("cells", "store", "unify", "watches", "patterns", "index", "machine", "clauses"),
     *("disequality", "reify", "tree", "budgets", "streams", "cdcl"),
-    *("copying", "storage", "feeds", "lookup", "tables"),
+    *("copying", "storage", "feeds", "lookup", "tables", "divergence"),
 }
 DIRECTIVES = (
     "language_level=3,infer_types=True,boundscheck=False,binding=False,auto_pickle=False,"

@@ -6,10 +6,10 @@ from typing import Any, Final
 
 from aiokanren.kernel.clauses import Clauses
 from aiokanren.kernel.machine import Machine, row_of
-from aiokanren.native import Row, native
+from aiokanren.native import Row, borrowing, native
 from aiokanren.scheduler.tree import Strategy
 from aiokanren.terms.cells import Cell, Ref, embed, same_atom, walk
-from aiokanren.terms.copying import key_of, resolved
+from aiokanren.terms.copying import Copier, key_of, unchanged
 from aiokanren.terms.values import Term
 
 STEPS_SAMPLED: Final = 4
@@ -31,7 +31,8 @@ class Matcher:
 
     def matches(self, general: Row, specific: Row) -> bool:
         for place in range(len(general)):
-            self.pending.append((general[place], specific[place], True))
+            if not self.compare(general[place], specific[place], True):
+                return False
         while self.pending:
             left, right, may_bind = self.pending.pop()
             if not self.compare(left, right, may_bind):
@@ -47,7 +48,7 @@ class Matcher:
         one: Cell = left
         other: Cell = right
         if one.ground:
-            return other.ground and bool(key_of(one) == key_of(other))
+            return other.ground and (one is other or bool(key_of(one) == key_of(other)))
         if (may_bind or one is not other) and (one, other, may_bind) not in self.seen:
             self.seen.add((one, other, may_bind))
             self.pending.append((one.tail, other.tail, may_bind))
@@ -62,12 +63,14 @@ def is_more_general(general: Row, specific: Row) -> bool:
 def runs_into_divergence(strategy: Strategy, last_step: int) -> bool:
     """Takes a few steps of the plain search, and tests those in which a relation calls itself."""
     machine, store = strategy.machine, strategy.machine.store
+    after = None
     for _ in range(STEPS_SAMPLED):
         if not is_plain_clause_next(strategy):
             return False
         procedure, branches, pinned_at = machine.procedure, strategy.branches, store.pinned_at
         frame = machine.frame
-        before = open_arguments(machine)
+        before = after or open_arguments(machine)
+        after = None
         store.fuel = 1
         strategy.run_tree(last_step)
         is_same_branch = strategy.branches >= branches and store.pinned_at == pinned_at
@@ -88,17 +91,22 @@ def is_plain_clause_next(strategy: Strategy) -> bool:
 
 def open_arguments(machine: Machine) -> Any:
     """Resolved. None if they are ground, or too large to be worth copying."""
-    cells = [term for term in machine.args if not embed(walk(term))]
-    if not cells or known_open_size(cells) > MOST_CELLS_SAMPLED:
+    room: int = MOST_CELLS_SAMPLED
+    is_ground: bool = True
+    for term in machine.args:
+        is_ground = is_ground and embed(walk(term))
+        room = room_after(term, room)
+    if is_ground or room < 0:
         return None
-    return row_of([resolved(term) for term in machine.args])
+    copier = Copier(unchanged)
+    return row_of([copier.copy(term) for term in machine.args])
 
 
-def known_open_size(pending: list[Any]) -> int:
-    size: int = 0
-    while pending and size <= MOST_CELLS_SAMPLED:
-        term = walk(pending.pop())
-        if type(term) is Cell and not term.ground:
-            size += 1
-            pending += [term.head, term.tail]
-    return size
+@borrowing
+def room_after(term: Term, room: int) -> int:
+    """Takes one off for each cell that is not ground, and stops below zero."""
+    term = walk(term)
+    if type(term) is not Cell or room < 0:
+        return room
+    cell: Cell = term
+    return room if cell.ground else room_after(cell.tail, room_after(cell.head, room - 1))
