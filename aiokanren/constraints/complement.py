@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from numbers import Number
 from typing import Any
 
-from aiokanren.constraints.structure import Mismatch
+from aiokanren.constraints.mismatch import Mismatch
 from aiokanren.constraints.types import all_instances
 from aiokanren.goals.atomic import Atomic, Eq, Primitive
 from aiokanren.goals.connectives import Fresh

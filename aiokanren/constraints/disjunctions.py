@@ -203,5 +203,5 @@ class WrittenDisjunction(Disjunction):
         values = dict(zip(self.origin.serials, terms, strict=False))
         kept = {*values, *[each.serial for each in self.captured]}
         local = [each for serial, each in written_variables(goal).items() if serial not in kept]
-        goal = substitute(goal, values)
+        goal = substitute(goal, values, is_constraint=True)
         return Constrain(Fresh(tuple(local), goal) if local else goal)

@@ -6,8 +6,9 @@ from typing import Any
 from aiokanren.constraints.complement import Denial, Unmatched
 from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
 from aiokanren.constraints.finite import Choices
+from aiokanren.constraints.items import ITEMS, NO_ITEMS
 from aiokanren.constraints.negation import lower_constrain, lower_negation, lower_test
-from aiokanren.constraints.structure import ITEMS, NO_ITEMS, PRESENCE
+from aiokanren.constraints.presence import PRESENCE
 from aiokanren.constraints.types import Instances, sort_for
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import Closure

@@ -105,9 +105,13 @@ def lower_negation(lowering: Lowering, goal: Not, items: list[Any]) -> Recursive
         return
     opposite = goal.derived("complement", complement)
     if opposite is None:
-        lower_test(lowering, goal.derived("test", lambda inner: Closure("~", inner)), False, items)
+        lower_test(lowering, goal.derived("test", _negated_closure), False, items)
     else:
         yield from _lower_as_constraint(lowering, goal, opposite, items)
+
+
+def _negated_closure(goal: Goal) -> Closure:
+    return Closure("~", substitute(goal, {}, is_constraint=True))
 
 
 def lower_constrain(lowering: Lowering, goal: Wrapper, items: list[Any]) -> Recursive[None]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Self
 
 from aiokanren.goals.core import Goal
@@ -38,6 +38,10 @@ class Atomic(Goal):
         changed = _rebuilt(type(self), self.name, (), self._subject())
         changed.kept, changed.terms = self.kept, tuple(terms)
         return changed  # type: ignore[no-any-return]
+
+    def _substituted(self, replace: Callable[[Term], Term], is_constraint: bool) -> Goal:
+        """What it means once its variables have values."""
+        return self._with_terms([*map(replace, self.terms)])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuilt, (type(self), self.name, [*map(plain, self.terms)], self._subject())

@@ -5,7 +5,8 @@ from typing import Any, TypeVar
 
 from aiokanren.goals.atomic import Atomic, Eq
 from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.core import Goal
+from aiokanren.goals.core import Goal, Not
+from aiokanren.goals.wrappers import Constrain
 from aiokanren.recursion import Recursive, evaluate
 from aiokanren.terms.cells import Atom, Cell
 from aiokanren.terms.copying import Copier, key_of
@@ -60,19 +61,20 @@ def substituting(values: Mapping[Any, Term]) -> Copier:
     return Copier(lambda variable: values.get(variable.serial, variable))
 
 
-def substitute(goal: Goal, values: Mapping[Any, Term]) -> Goal:
-    return evaluate(_substitute(goal, values))
+def substitute(goal: Goal, values: Mapping[Any, Term], is_constraint: bool = False) -> Goal:
+    return evaluate(_substitute(goal, values, is_constraint))
 
 
-def _substitute(goal: Goal, values: Mapping[Any, Term]) -> Recursive[Goal]:
+def _substitute(goal: Goal, values: Mapping[Any, Term], is_constraint: bool) -> Recursive[Goal]:
     if isinstance(goal, Atomic):
-        return with_terms(goal, [*map(substituting(values).copy, goal.terms)])
+        return goal._substituted(substituting(values).copy, is_constraint)
     if isinstance(goal, Fresh) and any(each.serial in values for each in goal.variables):
         own = {each.serial for each in goal.variables}
         values = {serial: term for serial, term in values.items() if serial not in own}
+    is_constraint = is_constraint or isinstance(goal, Constrain | Not)
     parts = []
     for part in goal._parts():
-        parts.append((yield _substitute(part, values)))
+        parts.append((yield _substitute(part, values, is_constraint)))
     return goal._with_parts(parts)
 
 

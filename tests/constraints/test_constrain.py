@@ -69,6 +69,8 @@ UNSATISFIABLE = {
     "two values for a key": [has_items(x, {"k": 1}), has_items(x, {"k": 2})],
     "items of a number": [has_items(x, {"k": 1}), numbero(x)],
     "an item that is absent": [has_items(x, {"k": 1}), absento(1, x)],
+    "a nested item that is absent": [has_items(x, {"k": y}), has_items(y, {"k": 1}), absento(1, x)],
+    "dicts that hold each other": [has_items(x, {"k": y}), has_items(y, {"k": [x]})],
     "failure": [constrain(fail | fail)],
 }
 
@@ -87,6 +89,10 @@ ENTAILED = {
     ),
     "the only place for a needle": ([presento("a", [x, y]), symbolo(x), numbero(y)], "a"),
     "the value of an item": ([has_items(y, {"k": x}), has_items(y, {"k": 1, "l": 2})], 1),
+    "the value of a nested item": (
+        [has_items(z, {"k": y}), has_items(y, {"k": x}), has_items(y, {"k": 1})],
+        1,
+    ),
     "the rest of a list": ([constrain(appendo([1], x, y)), eq(y, [1, 2])], [2]),
     "the front of a list": ([constrain(appendo(x, [3], y)), eq(y, [1, 2, 3])], [1, 2]),
 }

@@ -9,15 +9,18 @@ from aiokanren import (
     UsageError,
     absento,
     booleano,
+    constrain,
     eq,
     neq,
     numbero,
     one_of,
     relation,
     run,
+    run_sync,
     symbolo,
     var,
     variables,
+    where,
 )
 from aiokanren.constraints.fd import (
     all_different,
@@ -28,6 +31,7 @@ from aiokanren.constraints.fd import (
     less_equal,
     not_equal,
 )
+from aiokanren.transform import specialize
 from support.formulas import restated
 from support.relations import membero
 from support.strategies import every_strategy
@@ -136,6 +140,36 @@ async def test_arithmetic_in_a_recursive_relation_runs_in_both_directions():
 async def test_a_list_given_as_a_variable_can_be_made_different_and_labelled():
     found = await run(None, z, eq(z, [x, y]), domain([x, y], [1, 2]), all_different(z), label(z))
     assert sorted(found) == [[1, 2], [2, 1]]
+
+
+async def test_unknowns_that_cancel_leave_not_equal_to_the_others():
+    assert await run(None, y, not_equal(2 * y + z - z, 2), domain(y, [0, 1])) == [0]
+    assert await run(None, y, not_equal(x + y, z + 1), eq(x, z), domain(y, [0, 1])) == [0]
+    assert await run(None, y, not_equal(x * y * z, 0), eq(z, 0)) == []
+    w = var()
+    assert await run(None, y, not_equal(x + y, z + w), eq(x, z), eq(y, w)) == []
+
+
+@pytest.mark.parametrize("subject", [x, [x]], ids=["alone", "in a list"])
+async def test_in_a_constraint_a_variable_is_an_integer_whatever_is_bound_first(subject):
+    within = domain(subject, [1, 2])
+    for ordered in permutations([eq(x, [1]), constrain(within)]):
+        assert await run(None, x, *ordered) == []
+    assert await run(None, x, eq(x, [1]), ~within) == [[1]]
+    assert await run(None, x, eq(x, [1]), ~(within & where(bool, x))) == [[1]]
+
+    either = constrain(constrain(within | eq(y, 0)) | eq(z, 0))
+    [answer] = await run(None, (y, z), either, eq(x, [1]))
+    assert await run(None, y, eq(answer.value, (1, 1)), *answer.constraints) == []
+
+
+def test_specialising_keeps_a_constrained_variable_an_integer():
+    @relation
+    def small(value, verdict):
+        inside = domain(value, [1, 2])
+        return (constrain(inside) & eq(verdict, True)) | (~inside & eq(verdict, False))
+
+    assert run_sync(None, x, specialize(lambda verdict: small([1], verdict))(x)) == [False]
 
 
 async def test_a_sum_of_many_variables_needs_no_deep_recursion():

@@ -112,10 +112,11 @@ def occurrence(random, universe):
 
 def has_key(random, universe):
     def test(mapping, value):
-        return type(mapping) is dict and "k" in mapping and same(mapping["k"], value)
+        return type(mapping) is dict and key in mapping and same(mapping[key], value)
 
+    key = random.choice([key for each in universe if type(each) is dict for key in each])
     terms = random.choice(VARIABLES), random_term(random, universe)
-    return atomic(lambda mapping, value: has_items(mapping, {"k": value}), test, *terms)
+    return atomic(lambda mapping, value: has_items(mapping, {key: value}), test, *terms)
 
 
 def recursion(random, universe):
@@ -244,6 +245,10 @@ THEORIES = {
     "equality": Theory(["a", 1, True, False, ["a"]], [equality, membership, typing]),
     "structure": Theory(
         ["a", 1, [], ["a", 1], {"k": "a"}], [equality, typing, occurrence, occurrence, has_key]
+    ),
+    "dicts": Theory(
+        [1, {"k": 1}, {"k": {"k": 1}}, {"k": 1, "l": {"k": 1}}],
+        [equality, occurrence, has_key, has_key, has_key],
     ),
     "recursion": Theory(
         [1, [], [1], [1, 1], [[]]], [equality, occurrence, membership, recursion, recursion]

@@ -84,6 +84,7 @@ class Comparison(Kind):
     """The polynomial's value lies between two bounds, or, if `excludes`, is not zero."""
 
     monomials: list[Any]
+    linear_places: list[Any]  # of the terms that count, or none if there is a product
     least: Any
     most: Any
     excludes: bool
@@ -92,6 +93,10 @@ class Comparison(Kind):
     def __init__(self, template: Any, least: Any, most: Any, excludes: bool) -> None:
         self.template = template
         self.monomials = list(template.polynomial.items())
+        used = [places for places, coefficient in self.monomials if places and coefficient]
+        self.linear_places = [places[0] for places in used]
+        if any([len(places) > 1 for places in used]):
+            self.linear_places = []
         self.least = least
         self.most = most
         self.excludes = self.waits_for_values = excludes
@@ -113,7 +118,7 @@ class Comparison(Kind):
 
     def propagate(self, store: Store, constraint: Constraint) -> bool:
         store.fuel -= 4 * len(self.monomials)
-        if self.excludes and has_two_unknowns(constraint.args):
+        if self.excludes and stays_open(self.linear_places, constraint.args):
             return True
         return self.examine(store, constraint)
 
@@ -174,15 +179,16 @@ def simplified(monomials: list[Any], args: Row) -> dict[Any, Any]:
     return merged
 
 
-def has_two_unknowns(args: Row) -> bool:
-    first = None
-    for term in args:
-        term = walk(term)
+def stays_open(places: list[Any], args: Row) -> bool:
+    """Whether a sum has two unknowns, and none twice, so that they cannot cancel."""
+    unknowns: list[Any] = []
+    for place in places:
+        term = walk(args[place])
         if type(term) is Ref:
-            if first is not None and term is not first:
-                return True
-            first = term
-    return False
+            unknowns.append(term)
+    if len(unknowns) == 2:
+        return unknowns[0] is not unknowns[1]
+    return len(unknowns) > 2 and len(set(unknowns)) == len(unknowns)
 
 
 def birth_of(ref: Ref) -> int:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from aiokanren.constraints.fd.denial import Denied
 from aiokanren.constraints.fd.nesting import leaves
 from aiokanren.goals.atomic import Primitive
-from aiokanren.goals.core import Conj
+from aiokanren.goals.core import Conj, Goal, fail
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.watches import Rule, Sort
@@ -34,23 +35,44 @@ class InDomain(Primitive):
     def _lower(self, lowering: Any, items: list[Any]) -> None:
         # A constraint may run at any time, so there it must not matter what is bound by then.
         is_constraint = lowering.constraint_depth or lowering.dialect.is_constraining()
-        takes_lists = self.may_be_list and (self.is_about_list() or not is_constraint)
-        rule = EachInDomain(self.integers) if takes_lists else self.integers
-        lowering.test(rule, self.terms[0], NIL, items)
+        if is_constraint or not self.may_be_list:
+            for term in self.integer_terms():
+                lowering.test(self.integers, term, NIL, items)
+        else:
+            lowering.test(EachInDomain(self.integers), self.terms[0], NIL, items)
 
     def is_about_list(self) -> bool:
-        return self.may_be_list and (type(self.terms[0]) is Cell or self.terms[0] is NIL)
+        return self.may_be_list and _is_compound(self.terms[0])
+
+    def integer_terms(self) -> list[Term]:
+        return leaves(self.terms[0], "domain") if self.is_about_list() else [self.terms[0]]
+
+    def _substituted(self, replace: Callable[[Term], Term], is_constraint: bool) -> Goal:
+        if self.may_be_list and not is_constraint:
+            return Primitive._substituted(self, replace, is_constraint)
+        # A list in the place of an integer must not come to stand for its elements.
+        terms = [*map(replace, self.integer_terms())]
+        if any(map(_is_compound, terms)):
+            return fail
+        strict = with_terms(self, ())
+        strict.may_be_list = False
+        goals = [with_terms(strict, [term]) for term in terms]
+        return goals[0] if len(goals) == 1 else Conj(tuple(goals))
 
     def _as_several(self) -> Any:
         if not self.is_about_list():
             return self
-        return Conj(tuple([with_terms(self, [term]) for term in leaves(self.terms[0], "domain")]))
+        return Conj(tuple([with_terms(self, [term]) for term in self.integer_terms()]))
 
     def _denial_rule(self) -> Any:
         return Denied(self)
 
     def _opposite_rule(self) -> Any:
         return EachInDomain(self.integers.complement())
+
+
+def _is_compound(term: Term) -> bool:
+    return type(term) is Cell or term is NIL
 
 
 @native

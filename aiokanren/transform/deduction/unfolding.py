@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from aiokanren.goals.analysis import LOGICAL, reachable
-from aiokanren.goals.atomic import Atomic, Eq
+from aiokanren.goals.atomic import Eq
 from aiokanren.goals.constraints import Absent, Neq, Typed
 from aiokanren.goals.core import Conj, Goal
 from aiokanren.goals.relation import Call
@@ -193,8 +193,6 @@ class _Branch:
 
     def _resolved(self, goal: Goal) -> Goal:
         resolve = self._bindings.resolve
-        if isinstance(goal, Atomic):
-            return with_terms(goal, [*map(resolve, goal.terms)])
         variables = written_variables(goal)
         return substitute(goal, {serial: resolve(each) for serial, each in variables.items()})
 

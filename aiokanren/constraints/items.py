@@ -1,0 +1,113 @@
+"""`has_items`, and its negation."""
+
+from sys import maxsize
+from typing import Any
+
+from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
+from aiokanren.constraints.network import plain_watches
+from aiokanren.constraints.propagators import Constraint, Kind
+from aiokanren.constraints.types import Instances
+from aiokanren.goals.constraints import HasItems
+from aiokanren.goals.core import Goal, Not
+from aiokanren.goals.rewriting import with_terms
+from aiokanren.kernel.store import Store
+from aiokanren.kernel.unify import try_unify, unbound_in, unify
+from aiokanren.kernel.waiters import WAKE, retire
+from aiokanren.kernel.watches import sort_of, watches_of
+from aiokanren.terms.cells import (
+    RECORD,
+    Cell,
+    Ref,
+    items_of,
+    list_of,
+    value_of,
+    walk,
+)
+from aiokanren.terms.records import DictLayout
+from aiokanren.terms.values import Term
+
+_DICTS = Instances((dict,), ())
+
+
+class _Items(Kind):
+    def __init__(self, holds: bool) -> None:
+        super().__init__()
+        self.holds = holds
+
+    def propagate(self, store: Store, constraint: Constraint) -> bool:
+        mapping, wanted = walk(constraint.args[0]), _items(constraint.args[1]) or {}
+        if type(mapping) is Ref:
+            return self.constrain_variable(store, constraint, mapping, wanted)
+        retire(store, constraint)
+        given = _items(mapping)
+        if given is None or not given.keys() >= wanted.keys():
+            return not self.holds
+        return self.compare(store, given, wanted)
+
+    def compare(self, store: Store, given: dict[Any, Term], wanted: dict[Any, Term]) -> bool:
+        keys = [key for key in wanted if key in given]
+        left, right = (list_of([side[key] for key in keys]) for side in (given, wanted))
+        return unify(store, left, right) if self.holds else DISEQUALITY.post(store, left, right)
+
+    def constrain_variable(
+        self, store: Store, constraint: Constraint, ref: Ref, wanted: dict[Any, Term]
+    ) -> bool:
+        known = dict(_required_items(ref, besides=constraint))
+        if not self.holds:
+            is_dict = bool(known) or sort_of(ref) is _DICTS
+            if is_dict and known.keys() >= wanted.keys():
+                retire(store, constraint)
+                return self.compare(store, known, wanted)
+            return True
+        values = _values_within(store, list(wanted.values()))
+        absences = [watch.left for watch in plain_watches(ref) if watch.rule is ABSENCE]
+        return (
+            _DICTS.post(store, ref, None)
+            and try_unify(store, ref, list_of(values)) is not None
+            and all(ABSENCE.post(store, needle, value) for needle in absences for value in values)
+            and self.compare(store, known, wanted)
+        )
+
+    def implies(self, sort: Any, place: int) -> bool:
+        return self.holds and place == 0 and sort.identity() == _DICTS.identity()
+
+    def is_surely_satisfiable(self) -> bool:
+        return True
+
+    def goal(self, terms: list[Term]) -> Goal:
+        goal = with_terms(HasItems("has_items", ()), terms)
+        return goal if self.holds else Not(goal)
+
+
+def _items(term: Term) -> dict[Any, Term] | None:
+    term = walk(term)
+    if type(term) is Cell and term.kind == RECORD and type(value_of(term.head)) is DictLayout:
+        return dict(zip(term.head.value, items_of(term.tail), strict=True))
+    return None
+
+
+def _required_items(ref: Ref, besides: Constraint | None = None) -> list[tuple[Any, Term]]:
+    """A variable is also watched by the constraints in which it is only a value."""
+    waiters = [watch.left for watch in watches_of(ref) if watch.rule is WAKE]
+    return [
+        item
+        for each in waiters
+        if isinstance(each, Constraint) and each.kind is ITEMS and each is not besides
+        if walk(each.args[0]) is ref
+        for item in (_items(each.args[1]) or {}).items()
+    ]
+
+
+def _values_within(store: Store, terms: list[Term]) -> list[Term]:
+    """The terms, and the values that their variables must hold, at any depth."""
+    values, seen = list(terms), set()
+    for value in values:
+        store.fuel -= 10
+        for ref in unbound_in(store, value, maxsize):
+            if ref not in seen:
+                seen.add(ref)
+                values += [held for _, held in _required_items(ref)]
+    return values
+
+
+ITEMS, NO_ITEMS = _Items(holds=True), _Items(holds=False)
