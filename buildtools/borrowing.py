@@ -39,10 +39,10 @@ class Borrowing(ast.NodeTransformer):
 
     def declarations(self) -> str:
         declared = [
-            f"*{name}_at = {f'<PyObject*>{name}' if name in self.parameters else 'NULL'}"
+            f"{name}_at = {f'<PyObject*>{name}' if name in self.parameters else 'NULL'}"
             for name in self.pointers
         ]
-        return f"cdef PyObject {', '.join(declared)}" if declared else ""
+        return f"cdef Borrowed {', '.join(declared)}" if declared else ""
 
     def body(self) -> list[str]:
         statements = self.function.body[bool(ast.get_docstring(self.function)) :]

@@ -6,6 +6,8 @@ from cpython.object cimport PyObject, PyTypeObject, destructor
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_New, PyTuple_SET_ITEM
 
+ctypedef PyObject* Borrowed
+
 cdef extern from "Python.h":
     void PyObject_GC_UnTrack(void*)
     void* PyObject_Malloc(size_t)
