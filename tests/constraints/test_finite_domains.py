@@ -31,7 +31,7 @@ from aiokanren.constraints.fd import (
     less_equal,
     not_equal,
 )
-from aiokanren.transform import specialize
+from aiokanren.transform import specialize, to_python
 from support.formulas import restated
 from support.relations import membero
 from support.strategies import every_strategy
@@ -170,6 +170,19 @@ def test_specialising_keeps_a_constrained_variable_an_integer():
         return (constrain(inside) & eq(verdict, True)) | (~inside & eq(verdict, False))
 
     assert run_sync(None, x, specialize(lambda verdict: small([1], verdict))(x)) == [False]
+
+
+def test_a_comparison_specialised_on_what_is_no_integer_prints_as_failure():
+    @relation
+    def below(low, high):
+        return constrain(less(low + 1, high) | eq(high, "top"))
+
+    def above_a_list(high):
+        return below([1], high)
+
+    namespace = {}
+    exec(to_python(specialize(above_a_list)), namespace)
+    assert run_sync(None, x, namespace["above_a_list"](x)) == ["top"]
 
 
 async def test_a_sum_of_many_variables_needs_no_deep_recursion():

@@ -8,6 +8,8 @@ from hypothesis import given, settings
 
 from aiokanren import State, conj, constrain, disj, eq, onceo, relation, run_sync
 from aiokanren.constraints.fd import label
+from aiokanren.goals.rewriting import substitute
+from aiokanren.transform import specialize, to_python
 from support.formulas import THEORIES, VARIABLES, bag, restated, same, value_of
 from support.random_programs import seeded
 from support.strategies import ALL_STRATEGIES
@@ -148,3 +150,26 @@ async def test_a_state_carries_its_constraints_to_the_next_goal(theory, seed):
         async for chosen in choose(state)
     ]
     assert bag(found) == bag(problem.solutions), problem.goals
+
+
+@every_theory
+@share_of_examples(0.2)
+@given(seed=seeds)
+def test_specialising_on_a_value_and_printing_keep_the_other_variables_solutions(theory, seed):
+    problem = Problem(theory, seed)
+    first, *others = VARIABLES
+    known = problem.random.choice(theory.universe)
+    problem.solutions = [row for row in problem.solutions if same(row[0], known)]
+
+    @relation
+    def formula(a, b, c):
+        serials = [each.serial for each in VARIABLES]
+        return substitute(conj(*problem.goals), dict(zip(serials, (a, b, c), strict=True)))
+
+    def rest(b, c):
+        return formula(known, b, c)
+
+    specialized, namespace = specialize(rest), {}
+    exec(to_python(specialized), namespace)
+    for each in (specialized, namespace[specialized.__name__]):
+        problem.check(each(*others), eq(first, known), *theory.choices())

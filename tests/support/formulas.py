@@ -7,6 +7,7 @@ from itertools import product
 
 from aiokanren import (
     Constrained,
+    Facts,
     Goal,
     Var,
     absento,
@@ -15,6 +16,7 @@ from aiokanren import (
     constrain,
     disj,
     eq,
+    fresh,
     has_items,
     neq,
     numbero,
@@ -117,6 +119,22 @@ def has_key(random, universe):
     key = random.choice([key for each in universe if type(each) is dict for key in each])
     terms = random.choice(VARIABLES), random_term(random, universe)
     return atomic(lambda mapping, value: has_items(mapping, {key: value}), test, *terms)
+
+
+def matching(random, universe):
+    def starts_with(items, head):
+        return type(items) is list and bool(items) and same(items[0], head)
+
+    def goal(items, head):
+        return constrain(fresh(lambda tail: eq(items, [head, *tail])))
+
+    return atomic(goal, starts_with, random.choice(VARIABLES), random_term(random, universe))
+
+
+def listed(random, universe):
+    rows = [tuple(random.choices(universe, k=2)) for _ in range(random.randint(1, 4))]
+    table, terms = Facts(rows), (random.choice(VARIABLES), random_term(random, universe))
+    return atomic(lambda *row: constrain(table(*row)), lambda *row: is_among(row, rows), *terms)
 
 
 def recursion(random, universe):
@@ -253,6 +271,7 @@ THEORIES = {
     "recursion": Theory(
         [1, [], [1], [1, 1], [[]]], [equality, occurrence, membership, recursion, recursion]
     ),
+    "patterns": Theory([1, [], [1], [1, 1], [[1]]], [equality, occurrence, matching, listed]),
     "arithmetic": Theory(
         [-2, 0, 1, 2, 3], [equality, membership, in_domain, comparison, comparison], (distinctness,)
     ),

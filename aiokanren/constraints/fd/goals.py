@@ -1,6 +1,6 @@
 """The goals of finite domains."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import inf
 from typing import Any
 
@@ -46,6 +46,12 @@ class Compared(Primitive):
 
     def _meaning(self) -> object:
         return self.name, *self.polynomial.items()
+
+    def _substituted(self, replace: Callable[[Term], Term], is_constraint: bool) -> Goal:
+        """No expression can be written of what is not an integer, and none holds of it."""
+        terms = [*map(replace, self.terms)]
+        are_integers = all(type(term) is int or isinstance(term, Variable) for term in terms)
+        return self._with_terms(terms) if are_integers else fail
 
     def _rule(self) -> Any:
         return Comparison(with_terms(self, ()), *_MEANINGS[self.name])
