@@ -31,6 +31,8 @@ def searching(query, *flags, stderr=subprocess.PIPE):
         stderr=stderr,
         text=True,
         start_new_session=True,
+        # A shell's background job ignores SIGINT, and hands that down.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
             process.stdin.write(ENDLESS + query)
