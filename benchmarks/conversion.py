@@ -11,7 +11,7 @@ from statistics import geometric_mean
 
 from benchmarks.capped import Caps
 from benchmarks.engines.own_conversion import CASES
-from benchmarks.measure import Failure, measure
+from benchmarks.measure import measure, or_exit
 from benchmarks.table import Table, figure, milliseconds
 from benchmarks.workloads import describe_setup
 
@@ -22,9 +22,7 @@ def seconds(name: str, way: str, repeats: int, is_uncompiled: bool = False) -> f
     command = [sys.executable, "-m", "benchmarks.engines.own_conversion", name, way, str(repeats)]
     prefix = ["env", "AIOKANREN_PURE=1"] if is_uncompiled else []
     outcome = measure(prefix + command, CASES[name].answers, CAPS)
-    if isinstance(outcome, Failure):
-        sys.exit(f"{name}, {way}: {outcome.reason} {outcome.detail}")
-    return outcome.seconds / CASES[name].rounds
+    return or_exit(outcome, f"{name}, {way}").seconds / CASES[name].rounds
 
 
 def main() -> None:

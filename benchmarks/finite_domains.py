@@ -7,11 +7,12 @@ time with the stating, the best of several runs. A ratio above 1 means that aiok
 import argparse
 import shutil
 import sys
+from functools import partial
 from typing import NamedTuple
 
 from benchmarks.capped import Caps
 from benchmarks.comparison import Comparison
-from benchmarks.measure import Failure, measure
+from benchmarks.measure import Failure, in_turns, measure
 from benchmarks.workloads import CASES, describe_setup
 
 REPEATS = 3
@@ -45,10 +46,12 @@ def main() -> int:
     comparison.print_head()
     has_failed = False
     for title, name, solutions, rounds in PUZZLES:
-        ours, *theirs = (
-            measure([*command, name, str(rounds), str(REPEATS)], solutions * rounds, CAPS)
+        arguments = [name, str(rounds), str(REPEATS)]
+        sides = [
+            partial(measure, [*command, *arguments], solutions * rounds, CAPS)
             for command in (OURS, *peers.values())
-        )
+        ]
+        ours, *theirs = in_turns(sides)
         comparison.print_row(title, ours, dict(zip(peers, theirs, strict=True)))
         has_failed |= any(isinstance(outcome, Failure) for outcome in (ours, *theirs))
     comparison.print_foot()

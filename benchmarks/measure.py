@@ -15,6 +15,7 @@ from benchmarks.capped import Caps, Finished, run_capped
 
 # A child starts no further run once its runs have taken this long: slow jobs need no repeats.
 ENOUGH_SECONDS = 5
+TURNS = 5
 _UNSUPPORTED_STATUS = 77
 
 
@@ -76,6 +77,28 @@ def measure(command: Sequence[str], expected_answers: int, caps: Caps) -> Outcom
             return Failure(Reason.WRONG_COUNT, f"{answers} answers, not {expected_answers}")
     seconds, _, *steps = min(samples, key=lambda sample: float(sample[0]))
     return Measurement(float(seconds), int(steps[0]) if steps else None, finished.peak_bytes)
+
+
+def in_turns(sides: Sequence[Callable[[], Outcome]], turns: int = TURNS) -> list[Outcome]:
+    """Each side's best. They take turns, so that no slow spell of the machine falls on one alone.
+
+    A side that fails, or whose one run is long enough to outlast a spell, takes no further turn.
+    """
+    best = [side() for side in sides]
+    for _ in range(turns - 1):
+        for position, side in enumerate(sides):
+            so_far = best[position]
+            if isinstance(so_far, Measurement) and so_far.seconds < ENOUGH_SECONDS:
+                latest = side()
+                if isinstance(latest, Failure) or latest.seconds < so_far.seconds:
+                    best[position] = latest
+    return best
+
+
+def or_exit(outcome: Outcome, name: str) -> Measurement:
+    if isinstance(outcome, Failure):
+        sys.exit(f"{name}: {outcome.reason} {outcome.detail}")
+    return outcome
 
 
 def _diagnose(finished: Finished) -> Failure:

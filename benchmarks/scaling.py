@@ -5,18 +5,16 @@ A row gives how many times the steps, the CPU time and the memory above an idle 
 
 import argparse
 import shutil
-import sys
 from dataclasses import replace
-from math import inf
+from functools import partial
 
 from benchmarks.capped import Caps
 from benchmarks.engines import PythonEngine, Workload, time_workload
-from benchmarks.measure import Failure, Measurement, Outcome, measure
+from benchmarks.measure import Outcome, in_turns, measure, or_exit
 from benchmarks.table import Table, figure, megabytes, milliseconds
 from benchmarks.workloads import CASES, describe_setup, load_workloads
 
 _CAPS = Caps(seconds=120, megabytes=8192)
-_TURNS = 5
 
 
 def _numbers(count: int) -> str:
@@ -44,25 +42,19 @@ def enlarged(workload: Workload) -> Workload | None:
     return replace(workload, query=query, count=count)
 
 
-def _finished(outcome: Outcome, name: str) -> Measurement:
-    if isinstance(outcome, Failure):
-        sys.exit(f"{name}: {outcome.reason} {outcome.detail}")
-    return outcome
-
-
-def _time(workload: Workload, repeats: int) -> Measurement:
-    outcome = time_workload(PythonEngine("own", ["auto"]), workload, repeats, _CAPS)
-    return _finished(outcome, workload.name)
+def _time(workload: Workload, repeats: int) -> Outcome:
+    return time_workload(PythonEngine("own", ["auto"]), workload, repeats, _CAPS)
 
 
 def report_growth(workloads: dict[str, Workload]) -> None:
-    idle = _time(Workload("idle", "", "(run 1 (q) (== q 1))", 1), 1).peak_bytes
+    idle = or_exit(_time(Workload("idle", "", "(run 1 (q) (== q 1))", 1), 1), "idle").peak_bytes
     table = Table(["workload", "ms", "peak MB", "steps grow", "time", "memory"], list(workloads))
     table.print_head()
     for name, workload in workloads.items():
         if (larger := enlarged(workload)) is None:
             continue
-        small, large = _time(workload, 5), _time(larger, 5)
+        outcomes = in_turns([partial(_time, workload, 5), partial(_time, larger, 5)])
+        small, large = (or_exit(outcome, name) for outcome in outcomes)
         growth = [
             (large.steps or 0) / (small.steps or 1),
             large.seconds / small.seconds,
@@ -73,12 +65,9 @@ def report_growth(workloads: dict[str, Workload]) -> None:
 
 
 def report_recursion(nrev: Workload) -> None:
-    """The two take turns, so that a slow spell of the machine does not fall on one alone."""
     command = ["swipl", str(CASES / "nrev.pl"), "5"]
-    ours = theirs = inf
-    for _ in range(_TURNS):
-        ours = min(ours, _time(nrev, 20).seconds)
-        theirs = min(theirs, _finished(measure(command, 1, _CAPS), "SWI-Prolog").seconds)
+    outcomes = in_turns([partial(_time, nrev, 20), partial(measure, command, 1, _CAPS)])
+    ours, theirs = (or_exit(outcome, nrev.name).seconds for outcome in outcomes)
     times = f"{milliseconds(ours)} ms, {figure(ours / theirs)} times"
     print(f"\nnrev200 takes {times} SWI-Prolog's {milliseconds(theirs)} ms.")
 

@@ -7,10 +7,11 @@ several runs, without loading or indexing the facts. A ratio above 1 means that 
 import argparse
 import shutil
 import sys
+from functools import partial
 
 from benchmarks.capped import Caps
 from benchmarks.comparison import Comparison
-from benchmarks.measure import Failure, Measurement, Outcome, measure
+from benchmarks.measure import Outcome, in_turns, measure, or_exit
 from benchmarks.table import Table, figure, megabytes
 from benchmarks.workloads import CASES, describe_setup
 
@@ -20,12 +21,9 @@ REPEATS = 5
 CAPS = Caps(seconds=60, megabytes=4096)
 
 
-def measure_own(module: str, *sizes: int, answers: int) -> Measurement:
+def measure_own(module: str, *sizes: int, answers: int) -> Outcome:
     command = [sys.executable, "-m", f"benchmarks.engines.{module}", *map(str, [*sizes, REPEATS])]
-    outcome = measure(command, answers, CAPS)
-    if isinstance(outcome, Failure):
-        sys.exit(f"{module}: {outcome.reason} {outcome.detail}")
-    return outcome
+    return measure(command, answers, CAPS)
 
 
 def measure_prolog(edges: int) -> Outcome:
@@ -38,7 +36,7 @@ def report_look_ups() -> None:
     table.print_head()
     seconds = []
     for rows in ROWS:
-        ours = measure_own("own_look_ups", rows, LOOK_UPS, answers=LOOK_UPS)
+        ours = or_exit(measure_own("own_look_ups", rows, LOOK_UPS, answers=LOOK_UPS), "look-ups")
         seconds.append(ours.seconds / LOOK_UPS)
         table.print_row([f"{rows:,}", figure(seconds[-1] * 1e6), megabytes(ours.peak_bytes)])
     print_growth("A look-up", seconds)
@@ -51,9 +49,10 @@ def report_reachability() -> None:
     comparison.print_head()
     seconds = []
     for edges, name in names.items():
-        ours = measure_own("own_reachability", edges, answers=edges // 2)
-        comparison.print_row(name, ours, {peer: measure_prolog(edges) for peer in peers})
-        seconds.append(ours.seconds / edges)
+        own = partial(measure_own, "own_reachability", edges, answers=edges // 2)
+        ours, *theirs = in_turns([own, *(partial(measure_prolog, edges) for _ in peers)])
+        comparison.print_row(name, ours, dict(zip(peers, theirs, strict=True)))
+        seconds.append(or_exit(ours, name).seconds / edges)
     comparison.print_foot()
     print_growth("An edge", seconds)
 

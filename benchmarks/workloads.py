@@ -12,6 +12,7 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ from benchmarks.engines import (
     Workload,
     time_workload,
 )
-from benchmarks.measure import Failure, Outcome, Reason
+from benchmarks.measure import TURNS, Failure, Outcome, Reason, in_turns
 
 CASES = Path(__file__).parent / "cases"
 TEST_CASES = Path(__file__).parents[1] / "tests" / "cases"
@@ -77,10 +78,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     all_well = True
     for name in options.names:
         job = (workloads[name], options.repeats, caps)
-        ours = time_workload(own, *job)
-        theirs = {peer: time_workload(engine, *job) for peer, engine in peers.items()}
-        comparison.print_row(name, ours, theirs)
-        all_well &= _went_well(ours, theirs.values())
+        sides = [partial(time_workload, engine, *job) for engine in (own, *peers.values())]
+        ours, *theirs = in_turns(sides, options.turns)
+        comparison.print_row(name, ours, dict(zip(peers, theirs, strict=True)))
+        all_well &= _went_well(ours, theirs)
     comparison.print_foot()
     if options.chart:
         options.chart.write_text(ratio_chart(comparison.ratios_to(list(peers)[-1])), "utf-8")
@@ -92,7 +93,8 @@ def _parse(arguments: Sequence[str] | None, known: list[str]) -> argparse.Namesp
     add = parser.add_argument
     add("names", nargs="*", default=known, help=f"any of {', '.join(known)} (default: all)")
     add("--strategy", default="auto", help="aiokanren's strategy (default: auto)")
-    add("--repeats", type=_positive, default=5, help="most runs of a workload (default: 5)")
+    add("--repeats", type=_positive, default=5, help="most runs in a process (default: 5)")
+    add("--turns", type=_positive, default=TURNS, help=f"processes a side (default: {TURNS})")
     add("--seconds", type=_positive, default=60, help="cap on a process's time (default: 60)")
     add("--megabytes", type=_positive, default=4096, help="cap on its memory (default: 4096)")
     add("--no-pypi", action="store_true", help="leave out miniKanren from PyPI, which is slow")

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.capped import Caps
 from benchmarks.comparison import Comparison
-from benchmarks.measure import Failure, Measurement, Reason, measure
+from benchmarks.measure import ENOUGH_SECONDS, Failure, Measurement, Reason, in_turns, measure
 
 CAPS = Caps(seconds=30, megabytes=500)
 
@@ -47,6 +47,29 @@ def test_an_endless_child_meets_the_time_cap():
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 def test_a_greedy_child_meets_the_memory_cap():
     assert measure_python("bytes(1 << 30)") == Failure(Reason.MEMORY_CAP)
+
+
+def side(name, log, *outcomes):
+    left = iter(outcomes)
+
+    def take_turn():
+        log.append(name)
+        outcome = next(left)
+        return outcome if isinstance(outcome, Failure) else Measurement(outcome, None, 0)
+
+    return take_turn
+
+
+def test_sides_take_turns_and_keep_their_best():
+    log = []
+    outcomes = in_turns([side("a", log, 3, 1, 2), side("b", log, 2, 4, 3)], turns=3)
+    assert ([outcome.seconds for outcome in outcomes], "".join(log)) == ([1, 2], "ababab")
+
+
+def test_a_failed_or_slow_side_takes_no_further_turn():
+    log, wrong = [], Failure(Reason.WRONG_COUNT)
+    outcomes = in_turns([side("a", log, 1, wrong), side("b", log, ENOUGH_SECONDS)], turns=3)
+    assert (outcomes, "".join(log)) == ([wrong, Measurement(ENOUGH_SECONDS, None, 0)], "aba")
 
 
 def test_the_mean_is_geometric_and_leaves_out_capped_rows(capsys):
