@@ -89,10 +89,15 @@ def in_turns(sides: Sequence[Callable[[], Outcome]], turns: int = TURNS) -> list
         for position, side in enumerate(sides):
             so_far = best[position]
             if isinstance(so_far, Measurement) and so_far.seconds < ENOUGH_SECONDS:
-                latest = side()
-                if isinstance(latest, Failure) or latest.seconds < so_far.seconds:
-                    best[position] = latest
+                best[position] = _better(so_far, side())
     return best
+
+
+def _better(so_far: Measurement, latest: Outcome) -> Outcome:
+    """A fault spoils the side, but a turn that ran out of time was only slow."""
+    if isinstance(latest, Failure):
+        return so_far if latest.reason is Reason.TIME_CAP else latest
+    return latest if latest.seconds < so_far.seconds else so_far
 
 
 def or_exit(outcome: Outcome, name: str) -> Measurement:

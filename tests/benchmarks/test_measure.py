@@ -72,6 +72,11 @@ def test_a_failed_or_slow_side_takes_no_further_turn():
     assert (outcomes, "".join(log)) == ([wrong, Measurement(ENOUGH_SECONDS, None, 0)], "aba")
 
 
+def test_a_late_time_cap_leaves_the_best_time():
+    [outcome] = in_turns([side("a", [], 1, Failure(Reason.TIME_CAP))], turns=2)
+    assert outcome.seconds == 1
+
+
 def test_the_mean_is_geometric_and_leaves_out_capped_rows(capsys):
     ours = Measurement(0.5, 1234, 1 << 20)
     theirs = {
