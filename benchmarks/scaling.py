@@ -25,12 +25,25 @@ def _bits(number: int) -> str:
     return f"'({' '.join(reversed(f'{number:b}'))})"
 
 
+def _countdown(count: int) -> str:
+    numerals = ("(s " * number + "z" + ")" * number for number in reversed(range(count)))
+    return f"'({' '.join(numerals)})"
+
+
 def enlarged(workload: Workload) -> Workload | None:
-    """None for a workload that has no size."""
+    """None for a workload that has no size, or whose answers grow exponentially with it."""
     queries = {
         "split300": (f"(run* (x y) (cato x y {_numbers(3000)}))", 3001),
         "nrev200": (f"(run* (q) (nrevo {_numbers(2000)} q))", 1),
         "factor": (f"(run* (x y) (multo x y {_bits(7200)}))", 54),
+        # The power of 3 that is nearest to ten times 243.
+        "expo": (f"(run 1 (q) (expo {_bits(3)} {_bits(7)} q))", 1),
+        "logo": (f"(run 1 (q) (logo {_bits(3**7)} {_bits(3)} q '()))", 1),
+        "appendo-backward-300": (f"(run* (x y) (appendo-good x y {_numbers(3000)}))", 3001),
+        "reverso-forward-90": (f"(run* (q) (reverso-fwd {_numbers(900)} q))", 1),
+        "reverso-backward-90": (f"(run* (q) (reverso-bwd q {_numbers(900)}))", 1),
+        "sorto-forward-30": (f"(run* (q) (sorto-fwd {_countdown(300)} q))", 1),
+        "divo-19": (f"(run* (y q r) (divo-fwd {_bits(190)} y q r))", 193),
     }
     if workload.name in queries:
         query, count = queries[workload.name]
