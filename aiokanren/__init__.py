@@ -33,7 +33,7 @@ from aiokanren.goals.sources import source
 from aiokanren.goals.variables import Free, Var, var, variables
 from aiokanren.goals.wrappers import constrain, noto
 from aiokanren.proofs.proof import Proof
-from aiokanren.query import answers, explain, run, run_sync
+from aiokanren.query import answers, explain, holds, run, run_sync
 from aiokanren.scheduler.options import Stats
 from aiokanren.scheduler.states import State
 from aiokanren.terms.records import register_term
@@ -73,6 +73,7 @@ __all__ = [
     "fresh",
     "goal",
     "has_items",
+    "holds",
     "neq",
     "noto",
     "numbero",

@@ -1,6 +1,7 @@
 """The errors that the library raises."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 
@@ -56,7 +57,7 @@ class NotGroundError(KanrenError):
 
 
 class SearchLimitError(KanrenError):
-    """A query passed its `max_steps` or `timeout`. `answers` holds what it had found.
+    """A query passed `max_steps`, `timeout` or `max_memory`. `answers` holds what it had found.
 
     >>> from aiokanren import eq, relation, run_sync, var
     >>> @relation
@@ -73,3 +74,9 @@ class SearchLimitError(KanrenError):
     def __init__(self, message: str, answers: Iterable[Any] = ()) -> None:
         super().__init__(message)
         self.answers = list(answers)
+
+
+def name_the_goal(error: BaseException, describe: Callable[[], str]) -> None:
+    """Adds a note if it can. The error itself must get through, even if it is frozen."""
+    with suppress(Exception):
+        error.add_note(f"Raised while aiokanren ran {describe()}.")

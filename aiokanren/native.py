@@ -11,6 +11,7 @@ _Class = TypeVar("_Class", bound=type)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 Small: TypeAlias = int  # 32 bits, to keep a struct in a smaller size class
+Address: TypeAlias = object  # compiled, a pointer that does not count as a reference
 Row: TypeAlias = list[Any]  # compiled, a tuple that the collector does not track
 
 
@@ -18,7 +19,7 @@ Row: TypeAlias = list[Any]  # compiled, a tuple that the collector does not trac
 def struct(cls: _Class) -> _Class:
     """A plain record, hidden from the cyclic collector and freed without deep recursion.
 
-    It must never be part of a cycle that nobody breaks, and so holds users' objects weakly.
+    It must never be part of a cycle that nobody breaks, and so has only loans of users' objects.
     """
     from dataclasses import dataclass  # slow to import, and compiled modules never get here
 
@@ -50,6 +51,15 @@ def lending(function: _Function) -> _Function:
 
 def untrack(value: object) -> None:
     """Hides an ordinary object from the cyclic collector. It must never be part of a cycle."""
+
+
+def address_of(value: object) -> Address:
+    return value
+
+
+def at_address(address: Address) -> Any:
+    """Something else must keep the object alive."""
+    return address
 
 
 def blank_row(size: int) -> Row:

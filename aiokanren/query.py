@@ -7,13 +7,21 @@ from itertools import islice
 from types import TracebackType
 from typing import Any, Generic, Literal, Self, TypeVar, Unpack, overload
 
-from aiokanren.errors import UsageError
+import anyio
+
+from aiokanren.errors import InstantiationError, UsageError
+from aiokanren.goals.answer import Constrained
 from aiokanren.goals.core import Conj, Goal, as_goals
 from aiokanren.goals.variables import Var
 from aiokanren.proofs.explaining import begin_explaining
 from aiokanren.proofs.proof import Proof
 from aiokanren.scheduler.awaiting.spawning import running_library
-from aiokanren.scheduler.driver import drive, drive_to_the_end, drive_without_loop, finish
+from aiokanren.scheduler.driver import (
+    drive_to_an_answer,
+    drive_to_the_end,
+    drive_without_loop,
+    finish,
+)
 from aiokanren.scheduler.options import SearchOptions, is_count, read_options
 from aiokanren.scheduler.search import Search
 from aiokanren.scheduler.solving import solve
@@ -108,6 +116,7 @@ class Answers(Generic[_Value]):
         search.wanted = 1
         self._search: Search | None = search
         self._is_busy = False
+        self._closed: anyio.Event | None = None
         self._is_in_block = is_in_block
 
     def __del__(self) -> None:
@@ -125,13 +134,17 @@ class Answers(Generic[_Value]):
             raise UsageError("Another task is waiting for these answers. Give each its own query.")
         self._is_busy = True
         try:
-            await drive(search, self._is_in_block)
-        except BaseException:
-            await self._close(is_failing=True)
+            await drive_to_an_answer(search, self._is_in_block)
+        except GeneratorExit:  # the task has been dropped with its loop, and cannot await
+            raise
+        except BaseException as error:
+            await self._close(error)
+            if isinstance(error, StopAsyncIteration):
+                raise RuntimeError("A goal raised StopAsyncIteration.") from error
             raise
         finally:
             self._is_busy = False
-        if not search.found:
+        if not search.found or self._search is None:
             await self.aclose()
             raise StopAsyncIteration
         return search.found.popleft()  # type: ignore[no-any-return]
@@ -143,17 +156,26 @@ class Answers(Generic[_Value]):
     async def __aexit__(
         self, kind: object, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        await self._close(is_failing=error is not None)
+        await self._close(error)
 
     async def aclose(self) -> None:
         """Ends the search."""
-        await self._close(is_failing=False)
+        await self._close(None)
 
-    async def _close(self, is_failing: bool) -> None:
+    async def _close(self, cause: BaseException | None) -> None:
         search, self._search = self._search, None
         if search is not None:
             search.wanted = 0
-            await finish(search, is_failing)
+            self._closed = anyio.Event()
+            try:
+                await finish(search, cause)
+            except StopAsyncIteration as error:
+                raise RuntimeError("A goal raised StopAsyncIteration.") from error
+            finally:
+                self._closed.set()
+        elif self._closed is not None and not self._closed.is_set():
+            with anyio.CancelScope(shield=True):  # another task is still ending the jobs
+                await self._closed.wait()
 
 
 @overload
@@ -179,6 +201,24 @@ def answers(query: Term, *goals: Goal, **options: Any) -> Answers[Any]:
     2
     """
     return Answers(begin(None, query, goals, options))
+
+
+async def holds(*goals: Goal, **options: Unpack[SearchOptions]) -> bool:
+    """Whether the goals have an answer. One that rests on an undecided constraint raises.
+
+    >>> import anyio
+    >>> from aiokanren import Facts
+    >>> admin = Facts([("ada",)])
+    >>> anyio.run(holds, admin("ada")), anyio.run(holds, admin("bob"))
+    (True, False)
+    """
+    found = await run(1, True, *goals, **options)
+    if found and isinstance(found[0], Constrained):
+        raise InstantiationError(
+            f"Whether this holds depends on {Conj(found[0].constraints)!r}, which cannot be "
+            "decided. Bind its variables, or give them a finite domain."
+        )
+    return bool(found)
 
 
 async def explain(

@@ -4,7 +4,13 @@ import ast
 
 from buildtools.declarations import Module, fields, imports, marked
 
-NUMBERS = {"int": "Py_ssize_t", "Small": "int", "bool": "bint", "float": "double"}
+NUMBERS = {
+    "int": "Py_ssize_t",
+    "Address": "Py_ssize_t",
+    "Small": "int",
+    "bool": "bint",
+    "float": "double",
+}
 _CONTAINERS = {"list": "list", "dict": "dict", "set": "set", "str": "str", "Row": "tuple"}
 
 

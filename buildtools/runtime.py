@@ -37,6 +37,12 @@ cdef inline void replace_item(list items, Py_ssize_t index, object value) noexce
 cdef inline void untrack(object value) noexcept:
     PyObject_GC_UnTrack(<void*>value)
 
+cdef inline Py_ssize_t address_of(object value) noexcept:
+    return <Py_ssize_t><PyObject*>value
+
+cdef inline object at_address(Py_ssize_t address):
+    return <object><PyObject*>address
+
 cdef inline PyObject* borrow(PyObject* held) except NULL:
     if held == NULL:
         Py_UNREACHABLE()  # so that the compiler drops the test for an error

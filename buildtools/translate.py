@@ -93,8 +93,10 @@ class Translation:
         return f"from {source} import {', '.join(plain)}" if plain else ""
 
     def _edit_class(self, lines: list[str], node: ast.ClassDef) -> None:
-        lines[node.lineno - 2] = ""
-        lines[node.lineno - 1] = "cdef " + lines[node.lineno - 1]
+        # The collector must not clear the fields that `__dealloc__` reads.
+        has_destructor = any(method.name == "__dealloc__" for method in methods(node))
+        lines[node.lineno - 2] = "@cython.no_gc_clear" if has_destructor else ""
+        lines[node.lineno - 1] = _class_header(node)
         for each in fields(node):
             _replace(lines, each, "")
         for method in methods(node):
@@ -184,7 +186,6 @@ class Translation:
         return f"cdef {made_by if is_native else 'object'} {name}"
 
     def _declare_class(self, node: ast.ClassDef) -> str:
-        bases = f"({ast.unparse(node.bases[0])})" if node.bases else ""
         typed = self.names.fields(node.name)
         members = [
             f"cdef {'public ' * (name != '__weakref__')}{c_type} {name}"
@@ -195,7 +196,12 @@ class Translation:
         if is_struct and len(members) > len(typed):
             raise ValueError(f"The struct {node.name} may have special methods only")
         directives = _STRUCT_DIRECTIVES if is_struct else ""
-        return "\n    ".join([f"{directives}cdef class {node.name}{bases}:", *members, "pass"])
+        return "\n    ".join([directives + _class_header(node), *members, "pass"])
+
+
+def _class_header(node: ast.ClassDef) -> str:
+    bases = [each for each in map(ast.unparse, node.bases) if not each.startswith("Generic[")]
+    return f"cdef class {node.name}({bases[0]}):" if bases else f"cdef class {node.name}:"
 
 
 def _is_inline(node: ast.FunctionDef) -> bool:

@@ -1,7 +1,6 @@
 """`~`: a constraint where one can be made, and otherwise a test that waits until it is ground."""
 
 from typing import Any
-from weakref import ref as weak_reference
 
 from aiokanren.constraints.complement import Denial, complement
 from aiokanren.constraints.credit import ensure_credit
@@ -30,6 +29,7 @@ from aiokanren.kernel.watches import Rule
 from aiokanren.recursion import Recursive
 from aiokanren.terms.cells import NIL, embed
 from aiokanren.terms.copying import resolved
+from aiokanren.terms.loans import Loan
 from aiokanren.terms.values import Term
 
 _CREDIT_AT_ENTRY = 32
@@ -38,14 +38,14 @@ _CREDIT_AT_ENTRY = 32
 class Exists(Procedure):
     """Asks whether a closure has an answer, and binds nothing."""
 
-    def __init__(self, body: Procedure, closure: Closure, wanted: bool) -> None:
-        super().__init__(closure.name)
+    def __init__(self, body: Procedure, closure: Loan[Closure], wanted: bool) -> None:
+        super().__init__(closure().name)
         self.body = body
-        self.closure = weak_reference(closure)
+        self.closure = closure
         self.wanted = wanted
 
     def describe(self, args: Any) -> str:
-        body = self.closure().body()  # type: ignore[union-attr]
+        body = self.closure().body()
         known = zip(body.parameters, map(resolved, args), strict=False)
         goal = substitute(body.goal, {each.serial: term for each, term in known if embed(term)})
         return repr(goal if self.wanted else Not(goal))
@@ -85,7 +85,9 @@ _SUCCEED, _FAIL, _REFUTE, _RETURN = _Succeed("~"), _Fail("~"), _Refute("~"), _Re
 
 
 def lower_test(lowering: Lowering, closure: Closure, wanted: bool, items: list[Any]) -> None:
-    exists = Exists(procedure_for(closure, lowering.dialect.plain), closure, wanted)
+    exists = Exists(
+        procedure_for(closure, lowering.dialect.plain), lowering.borrow(closure), wanted
+    )
     terms = call_terms(lowering, closure.call())
     lowering.invoke(WhenGround(exists, range(closure.arity)), terms, items)
 

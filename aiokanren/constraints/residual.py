@@ -201,7 +201,7 @@ class Simplifier:
 
 
 def _kept_alive(goal: Goal) -> Goal:
-    """Its atoms are held weakly, and must outlive the search."""
+    """Gives its atoms holders of their own, since they must outlive the search."""
     for part in subgoals(goal):
         if isinstance(part, Atomic):
             kept: list[Any] = [part.kept]

@@ -13,7 +13,7 @@ from aiokanren.terms.values import Term
 
 
 class Atomic(Goal):
-    """Whoever keeps its terms must keep `kept` too, as they hold the user's objects weakly."""
+    """Whoever keeps its terms must keep `kept` too, which holds the user's objects."""
 
     __slots__ = ("kept", "name", "terms")
 

@@ -57,10 +57,10 @@ class Facts:
 
     def __iter__(self) -> Iterator[tuple[Any, ...]]:
         with TIMELINE.lock:
-            return self._rows(list(self._storage.present.values()), self._storage.kept)
+            return self._rows(list(self._storage.present.values()), self._storage)
 
     def _rows(self, facts: list[Any], kept: object) -> Iterator[tuple[Any, ...]]:
-        """Holds on to `kept`, in case the rows are discarded meanwhile."""
+        """Holds on to `kept`, in case the table is dropped meanwhile."""
         for fact in facts:
             yield tuple(map(plain, fact.terms))
 

@@ -24,10 +24,13 @@ from aiokanren.goals.facts import Facts
 from aiokanren.goals.variables import Home, current_home, placeholder
 from aiokanren.goals.wrappers import Constrain
 from aiokanren.terms.printing import show
-from aiokanren.terms.values import NotATerm, Term, Variable
+from aiokanren.terms.values import NotATerm, Term, Variable, new_serial
 
 _PLAIN_TYPES = (str, int, float, bool, bytes, type(None))
-_RECENT_DEFINITIONS = 64
+# How many bodies a relation keeps for keyword-only values that may come again.
+_RECENT_PLAIN = 1024
+_RECENT_OTHERS = 64
+_LONGEST_WAIT = 1.0  # seconds, for a body that another thread is running
 
 
 class Body(NamedTuple):
@@ -49,19 +52,27 @@ class Definition:
         self.traits: Any = None  # what `traits_of` has found out
         self.settings: dict[str, Any] = {}
         self.code: dict[object, Any] = {}
-        self.borrowed: list[object] = []  # what that code holds only weakly
+        self.borrowed: list[object] = []  # what that code has only loans of
         self._body: Body | None = None
         self._error: Exception | None = None
         self._lock = RLock()
 
     def body(self) -> Body:
-        with self._lock:
-            error, self._error = self._error, None
-            if error is not None:
-                raise error
-            if self._body is None:
-                self._body = self._run_body()
+        error, self._error = self._error, None
+        if error is not None:
+            raise error
+        return self._body or self._first_body()
+
+    def _first_body(self) -> Body:
+        """Bodies run users' code, so their locks have no order. A long wait may be a deadlock."""
+        is_locked = self._lock.acquire(timeout=_LONGEST_WAIT)
+        try:
+            body = self._body or self._run_body()
+            self._body = self._body or body
             return self._body
+        finally:
+            if is_locked:
+                self._lock.release()
 
     def define(self, body: Body) -> None:
         """For one whose body comes from elsewhere than a function."""
@@ -69,12 +80,11 @@ class Definition:
 
     def body_if_sound(self) -> Body | None:
         """For looking ahead. An error is kept for the call that would have met it, if one comes."""
-        with self._lock:
-            try:
-                return self.body()
-            except Exception as error:
-                self._error = error
-                return None
+        try:
+            return self.body()
+        except Exception as error:
+            self._error = error
+            return None
 
     def describe_call(self, terms: str) -> str:
         settings = [f"{name}={value!r}" for name, value in self.settings.items()]
@@ -146,9 +156,9 @@ class Relation(NotATerm):
         self._call_type: Callable[[Definition, Sequence[Term]], Goal] = Call
         self._home = current_home()
         self._definitions: WeakValueDictionary[Hashable, Definition] = WeakValueDictionary()
-        self._lasting: list[Definition] = []
-        self._recent: deque[Definition] = deque(maxlen=_RECENT_DEFINITIONS)
-        self._lock = RLock()
+        self._recent_plain: deque[Definition] = deque(maxlen=_RECENT_PLAIN)
+        self._recent_others: deque[Definition] = deque(maxlen=_RECENT_OTHERS)
+        self._serial = new_serial()
         self._plain = RelationDefinition(self, len(self._parameters), {})
 
     def __call__(self, /, *terms: Term, **named: Any) -> Goal:
@@ -176,22 +186,21 @@ class Relation(NotATerm):
         if not settings and arity == self._plain.arity:
             return self._plain
         key = (arity, *[(name, _setting_key(settings[name])) for name in sorted(settings)])
-        with self._lock:
-            definition = self._definitions.get(key)
-            if definition is None:
-                definition = self._definitions[key] = RelationDefinition(self, arity, settings)
-                self._keep(definition)
-            return definition
+        definition = self._definitions.get(key)
+        if definition is None:
+            made = RelationDefinition(self, arity, settings)
+            definition = self._definitions.setdefault(key, made)
+            self._keep(definition)
+        return definition
 
     def _keep(self, definition: Definition) -> None:
-        """Keeps a body for as long as its values can come again, without keeping them alive."""
+        """Of two relations, the younger keeps the body, so that one made for a request can go."""
         others = [each for each in definition.settings.values() if type(each) not in _PLAIN_TYPES]
-        if not others:
-            self._lasting.append(definition)
-        elif len(others) == 1 and isinstance(others[0], Relation):
-            others[0]._lasting.append(definition)
+        if all(isinstance(each, Relation) for each in others):
+            youngest = max([self, *others], key=lambda each: hash(each._serial))
+            youngest._recent_plain.append(definition)
         else:
-            self._recent.append(definition)
+            self._recent_others.append(definition)
 
 
 def _is_closed(value: object) -> bool:

@@ -16,11 +16,13 @@ RowGenerator = Callable[..., AsyncIterator[Any]]
 class SourceDefinition:
     """What the search needs to know of a source."""
 
-    def __init__(self, function: RowGenerator, needs: Iterable[str], limit: int | None) -> None:
+    def __init__(
+        self, function: RowGenerator, needs: Iterable[str], limit: int | None, interrupt: bool
+    ) -> None:
         if not isasyncgenfunction(function):
             raise UsageError("Write @source above an `async def` that yields one tuple per row.")
         self.name = name_of(function)
-        self.function = function
+        self.function: Callable[..., Any] = function
         self.signature = signature(function)
         self.parameters = list(self.signature.parameters)
         kinds = [each.kind for each in self.signature.parameters.values()]
@@ -33,6 +35,9 @@ class SourceDefinition:
         if limit is not None and (type(limit) is not int or limit < 1):
             raise UsageError(f"limit must be None or at least 1, not {limit!r}.")
         self.limit = limit
+        if type(interrupt) is not bool:
+            raise UsageError(f"interrupt must be True or False, not {interrupt!r}.")
+        self.may_interrupt = interrupt
 
     def usage(self) -> str:
         return f"{self.name}({', '.join(self.parameters)})"
@@ -50,10 +55,10 @@ class SourceDefinition:
 class Source(NotATerm):
     """A relation whose rows come from an async generator."""
 
-    def __init__(self, function: RowGenerator, needs: Iterable[str], limit: int | None) -> None:
-        self._definition = SourceDefinition(function, needs, limit)
+    def __init__(self, definition: SourceDefinition) -> None:
+        self._definition = definition
         self.__name__ = self._definition.name
-        update_wrapper(self, function, updated=())
+        update_wrapper(self, definition.function, updated=())
 
     def __call__(self, /, *terms: Term, **named: Term) -> Goal:
         try:
@@ -88,15 +93,21 @@ class SourceCall(Atomic):
 def source(function: RowGenerator, /) -> Source: ...
 @overload
 def source(
-    *, needs: Iterable[str] = (), limit: int | None = None
+    *, needs: Iterable[str] = (), limit: int | None = None, interrupt: bool = True
 ) -> Callable[[RowGenerator], Source]: ...
 def source(
-    function: RowGenerator | None = None, /, *, needs: Iterable[str] = (), limit: int | None = None
+    function: RowGenerator | None = None,
+    /,
+    *,
+    needs: Iterable[str] = (),
+    limit: int | None = None,
+    interrupt: bool = True,
 ) -> Source | Callable[[RowGenerator], Source]:
     """Makes a relation of an async generator that yields one tuple per row.
 
     It waits until the parameters in `needs` are ground, and gets `Free` for those unbound. At most
-    `limit` of its generators are open at once on an event loop.
+    `limit` of its generators are open at once on an event loop. With `interrupt=False`, an await
+    that is under way runs on to the next row even if no branch wants that any more.
 
     >>> from aiokanren import run_sync, var
     >>> @source(needs=["word"])
@@ -108,5 +119,5 @@ def source(
     ['o', 't']
     """
     if function is None:
-        return lambda function: Source(function, needs, limit)
-    return Source(function, needs, limit)
+        return lambda function: Source(SourceDefinition(function, needs, limit, interrupt))
+    return Source(SourceDefinition(function, needs, limit, interrupt))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from sys import maxsize
 from typing import Any, Final
 
@@ -11,6 +12,7 @@ from aiokanren.native import Row, blank_row, fill, native, struct
 from aiokanren.terms.copying import key_of, row_key
 
 INDEXED_AT_ONCE: Final = 1000
+LONGEST_WAIT: Final = 0.05  # seconds, for the lock under which an index is extended
 
 
 @struct
@@ -28,12 +30,14 @@ class Index:
     columns: Any
     buckets: dict[Any, Any]  # a fact, or a list of several
     covered: int
+    is_extending: bool
 
     def __init__(self, facts: list[Fact], columns: Any) -> None:
         self.facts = facts
         self.columns = columns
         self.buckets = {}
         self.covered = 0
+        self.is_extending = False
 
     def extend(self) -> bool:
         """Indexes some more facts, and tells whether those were the last."""
@@ -62,7 +66,6 @@ def key_at(terms: Row, columns: Any) -> Any:
 class Storage:
     """Lists of facts only grow, so that a query can read one while the table changes."""
 
-    __weakref__: Any
     name: str
     arity: int  # -1 until it has had a row
     facts: list[Fact]
@@ -89,19 +92,21 @@ class Storage:
 
     def add(self, terms: Any, kept: list[Any], is_original: bool) -> None:
         """A table's first rows have always been there, as a running query may have made it."""
-        self.arity = len(terms)
         row = blank_row(len(terms))
         for place in range(len(terms)):
             fill(row, place, terms[place])
         key = row_key(row)
+        fact = Fact(row, 0 if is_original else maxsize, maxsize)
         with TIMELINE.lock:
-            if key not in self.present:
-                fact = self.present[key] = Fact(
-                    row, 0 if is_original else TIMELINE.advance(), maxsize
-                )
+            self.check_arity(len(row))
+            self.arity = len(row)
+            if self.present.setdefault(key, fact) is fact:
                 if kept:
                     self.kept[fact] = kept
                 self.facts.append(fact)
+                if not is_original:
+                    fact.added = TIMELINE.time + 1
+                    TIMELINE.time = fact.added
 
     def has(self, terms: Any) -> bool:
         return row_key(terms) in self.present
@@ -110,19 +115,26 @@ class Storage:
         with TIMELINE.lock:
             fact: Fact | None = self.present.pop(row_key(terms), None)
             if fact is not None:
-                fact.removed = TIMELINE.advance()
+                fact.removed = TIMELINE.time + 1
+                TIMELINE.time = fact.removed
                 removed = len(self.facts) - len(self.present)
                 if removed > len(self.present) and removed >= self.sweep_at:
-                    self.forget_before(TIMELINE.earliest_held())
+                    self.forget_unseen(TIMELINE.times_held())
 
-    def forget_before(self, time: int) -> None:
-        self.facts = [fact for fact in self.facts if fact.removed > time]
-        self.kept = {fact: kept for fact, kept in self.kept.items() if fact.removed > time}
+    def forget_unseen(self, times: list[int]) -> None:
+        """Drops the removed facts that were there at none of these times."""
+        facts, began = self.facts, TIMELINE.time
+        seen = [fact for fact in facts if fact.removed == maxsize or was_there(fact, times)]
+        kept = {fact: self.kept[fact] for fact in seen if fact in self.kept} if self.kept else {}
+        if TIMELINE.time != began:
+            return  # a finalizer has changed some facts meanwhile
+        self.facts = seen
+        self.kept = kept
         self.indexes = {}
         self.sweep_at = 2 * (len(self.facts) - len(self.present))
 
     def candidates(self, terms: Row, columns: Any) -> Any:
-        """The fact or list of facts that agree with the terms in those columns.
+        """A fact or a list of facts, with all that agree with the terms in those columns.
 
         None if the index has only come nearer to being ready.
         """
@@ -130,8 +142,26 @@ class Storage:
             return self.facts
         index: Index | None = self.indexes.get(columns)
         if index is None or index.covered < len(index.facts):
-            with TIMELINE.lock:
-                index = self.indexes.setdefault(columns, Index(self.facts, columns))
-                if not index.extend():
-                    return None
+            if not TIMELINE.lock.acquire(True, LONGEST_WAIT):
+                return self.facts
+            try:
+                return self.extend_index(terms, columns)
+            finally:
+                TIMELINE.lock.release()
         return index.buckets.get(key_at(terms, columns)) or []
+
+    def extend_index(self, terms: Row, columns: Any) -> Any:
+        index: Index = self.indexes.setdefault(columns, Index(self.facts, columns))
+        if index.is_extending:
+            return self.facts  # for a query that an atom's `__hash__` or a finalizer asks
+        index.is_extending = True
+        try:
+            is_ready = index.extend()
+        finally:
+            index.is_extending = False
+        return (index.buckets.get(key_at(terms, columns)) or []) if is_ready else None
+
+
+def was_there(fact: Fact, times: list[int]) -> bool:
+    place: int = bisect_left(times, fact.added)
+    return place < len(times) and times[place] < fact.removed

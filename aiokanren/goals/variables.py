@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextvars import ContextVar
-from itertools import count
 from typing import Any, Generic, NoReturn, Self, TypeVar
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.arithmetic import Operand
 from aiokanren.goals.atomic import eq
 from aiokanren.goals.core import Goal
-from aiokanren.terms.values import Splice, Variable
+from aiokanren.terms.values import Splice, Variable, new_serial
 
 _Value = TypeVar("_Value")
-_serials = count()
 
 
 class Home:
@@ -60,7 +58,7 @@ class Var(Variable, Operand, Generic[_Value]):
         if not isinstance(name, str):
             raise UsageError('A name is a str: write var("x"), or variables(3) for three.')
         self.name = name
-        self.serial = next(_serials)
+        self.serial = new_serial()
         self._is_placeholder = False
 
     def eq(self, other: _Value | Var[_Value]) -> Goal:
@@ -68,7 +66,7 @@ class Var(Variable, Operand, Generic[_Value]):
         return eq(self, other)
 
     def __repr__(self) -> str:
-        return self.name or f"_v{self.serial}"
+        return self.name or f"_v{hash(self.serial)}"
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Variable):
@@ -123,7 +121,7 @@ class Free(Var[Any]):
     def __init__(self, index: int) -> None:
         self.index = index
         self.name = f"_{index}"
-        self.serial = next(_serials)
+        self.serial = new_serial()
         self._is_placeholder = False
 
     def __eq__(self, other: object) -> bool:
@@ -133,7 +131,6 @@ class Free(Var[Any]):
         return hash(self.index)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # A copy is a new variable: in another process, the serial may be taken.
         return Free, (self.index,)
 
 

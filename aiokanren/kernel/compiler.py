@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from functools import partial
 from typing import Any
-from weakref import ref as weak_reference
 
 from aiokanren.kernel.blocks import Local
 from aiokanren.kernel.clauses import Clauses
 from aiokanren.kernel.handles import Capture, Namespace
 from aiokanren.kernel.lowering import Dialect, Lowering
 from aiokanren.native import native
+from aiokanren.terms.loans import lend
 
 
 @native
@@ -42,21 +42,21 @@ class GoalLowering(Lowering):
 
 
 def procedure_for(definition: Any, dialect: Dialect) -> Any:
-    """The code of a definition. It holds the definition weakly, as branches hide what they hold."""
+    """The code of a definition. It has only a loan of it, as branches hide what they hold."""
     procedure = definition.code.get(dialect)
     if procedure is None:
-        compile = partial(compile_body, weak_reference(definition), dialect)
+        compile = partial(compile_body, lend(definition, definition.borrowed), dialect)
         procedure = dialect.procedure_class(definition.name, compile)
         procedure = definition.code.setdefault(dialect, procedure)
     return procedure
 
 
-def compile_body(weak_definition: Any, dialect: Dialect, procedure: Clauses) -> None:
-    definition = weak_definition()
+def compile_body(lent_definition: Any, dialect: Dialect, procedure: Clauses) -> None:
+    definition = lent_definition()
     body = definition.body()
     lowering = BodyLowering(procedure.name, dialect)
     lowering.home = None if definition.is_transparent else body.home
-    lowering.definition = weak_definition
+    lowering.definition = lent_definition
     # A parameter counts as used once by the caller, so that every block sees it as shared.
     parameters = [Local(1, variable.serial) for variable in body.parameters]
     for variable, local in zip(body.parameters, parameters, strict=True):
@@ -70,15 +70,15 @@ def compile_body(weak_definition: Any, dialect: Dialect, procedure: Clauses) -> 
     lowering.compile(body.goal, procedure, parameters)
 
 
-def compile_goal(goal: Any, own: Any, name: str, dialect: Dialect, namespace: Namespace) -> Clauses:
-    """A procedure of no arguments, for one store. The variables in `own` are new in it."""
-    lowering = GoalLowering(name, dialect, namespace)
+def compile_goal(goal: Any, own: Any, lowering: GoalLowering) -> Clauses:
+    """A procedure of no arguments, for one store. The variables in `own` are new in it.
+
+    The caller must keep what the lowering has borrowed.
+    """
     for variable in own:
         lowering.scope[variable.serial] = Local(0, variable.serial)
-    procedure = Clauses(name, None)
+    procedure = Clauses(lowering.name, None)
     lowering.compile(goal, procedure, [])
-    for value in lowering.borrowed:
-        namespace.store.keep(value)
     return procedure
 
 

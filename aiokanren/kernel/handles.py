@@ -59,7 +59,10 @@ class Namespace:
         return self.store.variable_of(ref) if ref.birth < 0 else Handle(self.store, ref)
 
     def term(self, value: Any) -> Term:
-        return Snapshot(self.store.kept, self.meaning).term(value)
+        return self.snapshot().term(value)
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self.store.holders_in_use(), self.meaning)
 
     def reifier(self) -> Reifier:
         return Reifier(self.variable)

@@ -17,6 +17,7 @@ from aiokanren.kernel.watches import Rule
 from aiokanren.native import native
 from aiokanren.recursion import Recursive, evaluate
 from aiokanren.terms.cells import LIST, NIL, Cell, chain
+from aiokanren.terms.loans import lend
 from aiokanren.terms.values import Term, Variable
 
 PATTERN_DEPTH: Final = 32
@@ -25,7 +26,7 @@ PATTERN_DEPTH: Final = 32
 class Origin(NamedTuple):
     """What a procedure was compiled from, so that a waiting call of it can be shown as a goal."""
 
-    definition: Any  # a weak reference
+    definition: Any  # a loan
     goals: list[Any]  # one for each clause
     serials: list[Any]  # of the variables that its arguments stand for
 
@@ -71,14 +72,14 @@ class Lowering:
     dialect: Dialect
     scope: dict[Any, Any]  # by serial: a `Local`, or the constant that an inlined call passes
     home: Any  # of the relation's body; None for any other goal
-    definition: Any  # a weak reference to that relation's, or None
+    definition: Any  # a loan of that relation's, or None
     origins: dict[int, Any]  # the goal of each clause, by the id of its list
     context: Any  # the enclosing bodies' variables, as a list of serials and values
     inlined_depth: int
     constraint_depth: int
     blocks: list[Block]  # inner ones first
     preamble: list[Any]
-    borrowed: list[Any]  # what the code holds only weakly
+    borrowed: list[Any]  # what the code has only loans of
 
     def __init__(self, name: str, dialect: Dialect) -> None:
         self.name = name
@@ -91,6 +92,9 @@ class Lowering:
         self.blocks = []
         self.preamble = []
         self.borrowed = []
+
+    def borrow(self, value: Any) -> Any:
+        return lend(value, self.borrowed)
 
     def outer(self, variable: Any) -> Any:
         """The template for a variable that the goal does not own."""

@@ -77,6 +77,8 @@ class Scope:
 class Machine:
     store: Store
     registers: list[Term]
+    kept: dict[int, object]  # by id: what the search's code and rows have only loans of
+    observer: Any  # if set, is told the store, the function and the result of each call of one
     search: Any  # the scheduler's, for its built-ins
 
     procedure: Procedure | None
@@ -96,7 +98,10 @@ class Machine:
         self.time = time
         self.is_diving = False
         self.registers = []
-        self.search = self.procedure = self.scope = self.alternative = None
+        self.kept = {}
+        self.observer = self.search = self.procedure = self.scope = self.alternative = None
+        self.args = NO_ARGUMENTS
+        self.frame = None  # type: ignore[assignment]
         self.position = self.steps = self.scattered_cuts = 0
 
 

@@ -9,17 +9,18 @@ change. That is what `horizon` marks, and why deterministic code leaves no histo
 
 from __future__ import annotations
 
-from itertools import count
+from sys import getrefcount
 from threading import RLock
 from typing import Any, Final
 
 from aiokanren.native import Small, borrowing, inline, native, struct
 from aiokanren.terms.cells import Ref
-from aiokanren.terms.values import Term, Variable
+from aiokanren.terms.loans import is_in_use
+from aiokanren.terms.values import Term, Variable, new_serial
 
 # The user's own variables are born before all others, so every branch may know them.
 FIRST_BIRTH: Final = -1_000_000_000
-STORE_SERIALS: Final = count()
+LEAST_TIDIED: Final = 32  # what a store may gather before it looks for anything to drop
 
 
 @struct
@@ -53,14 +54,17 @@ class Store:
     descents: int
     deferred: list[Any]
 
-    serial: int
     refs: dict[Any, Ref]  # the user's variables, by serial
-    variables: list[Variable]  # the same, by birth
+    variables: dict[int, Variable]  # the same, by birth
+    outer_births: int  # the birth of the next of them
+    tidy_refs_at: int
+    serial: object
     overlay: Ref  # its watch replaces `refs` in the branches of a table
     branch_locals: dict[Any, Ref]
     shared: dict[Any, Any]  # what a feature keeps for all the searches of this store
-    kept: list[Any]  # what the terms and code in use hold only weakly
-    kept_once: dict[int, Any]  # more of the same, by id
+    holders: list[Any]  # of the users' objects that have come in since the search began
+    tidy_holders_at: int
+    branch_loans: Ref  # its watch lists what the code and terms of the branch rely on
     lock: Any  # states share a store, and threads may share states
     is_busy: bool  # whether the thread that holds the lock is in the middle of using it
 
@@ -72,20 +76,22 @@ class Store:
         self.due = {}
         self.agenda = Ref(None, None, FIRST_BIRTH, False)
         self.deferred = []
-        self.serial = next(STORE_SERIALS)
+        self.serial = new_serial()
+        self.outer_births = FIRST_BIRTH
+        self.tidy_refs_at = self.tidy_holders_at = LEAST_TIDIED
+        self.branch_loans = Ref(None, None, FIRST_BIRTH, False)
         self.refs = {}
         self.overlay = Ref(None, None, FIRST_BIRTH, False)
         self.branch_locals = {}
         self.shared = {}
-        self.kept_once = {}
-        self.variables = []
-        self.kept = []
+        self.variables = {}
+        self.holders = []
         self.lock = RLock()
         self.is_busy = False
 
     def __del__(self) -> None:
         # A variable and its constraints form a cycle that the collector cannot see.
-        while self.version.depth:
+        while self.version is not None and self.version.depth:
             undo_one(self)
 
     def ref_for(self, variable: Any) -> Ref:
@@ -93,16 +99,36 @@ class Store:
         refs: dict[Any, Ref] = self.refs if self.overlay.watch is None else self.overlay.watch
         ref = refs.get(variable.serial)
         if ref is None:
-            ref = Ref(None, None, FIRST_BIRTH + len(self.variables), False)
-            refs[variable.serial] = ref
-            self.variables.append(variable)
+            if len(self.refs) >= self.tidy_refs_at:
+                self.forget_unused_refs()
+            ref = refs[variable.serial] = Ref(None, None, self.outer_births, False)
+            self.variables[self.outer_births] = variable
+            self.outer_births += 1
         return ref
 
     def variable_of(self, ref: Ref) -> Any:
-        return self.variables[ref.birth - FIRST_BIRTH]
+        return self.variables[ref.birth]
 
-    def keep(self, value: Any) -> None:
-        self.kept_once[id(value)] = value
+    def forget_unused_refs(self) -> None:
+        """A state that is used again and again would otherwise keep each variable that it met."""
+        alone = references_to({None: Ref(None, None, 0, False)}, None)
+        for serial in [each for each in self.refs if references_to(self.refs, each) == alone]:
+            ref: Ref = self.refs[serial]
+            if ref.value is None and ref.watch is None:
+                del self.refs[serial], self.variables[ref.birth]
+        self.tidy_refs_at = LEAST_TIDIED + 2 * len(self.refs)
+
+    def holders_in_use(self) -> list[Any]:
+        """The list to which new holders are added."""
+        if len(self.holders) >= self.tidy_holders_at:
+            before = list(self.holders)  # finalizers run only once the list is in order again
+            self.holders[:] = [holder for holder in before if is_in_use(holder)]
+            self.tidy_holders_at = LEAST_TIDIED + 3 * len(self.holders) // 2
+        return self.holders
+
+
+def references_to(refs: dict[Any, Ref], serial: object) -> int:
+    return getrefcount(refs[serial])
 
 
 @inline

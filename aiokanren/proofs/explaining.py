@@ -27,7 +27,7 @@ def _deliver(machine: Machine, query: Any) -> Task:
         yield PAUSE
     answer = finish_answer(machine, query, reifier)
     proofs: list[Proof] = []
-    for _ in read_notes(machine.store, Copier(reifier.value), proofs):
+    for _ in read_notes(machine, Copier(reifier.value), proofs):
         yield PAUSE
     if len(proofs) != 1:
         proofs = [Proof(Conj(tuple(each.goal for each in proofs)), proofs, None)]
@@ -44,7 +44,7 @@ class ProvedRow(Outcome):
     def __init__(self, machine: Machine, row: Any) -> None:
         self.row = row
         self.proofs: list[Proof] = []
-        for _ in read_notes(machine.store, Copier(Reifier(name_free).value), self.proofs):
+        for _ in read_notes(machine, Copier(Reifier(name_free).value), self.proofs):
             machine.store.fuel -= 100
 
     def apply(self, machine: Machine, terms: Any) -> bool:

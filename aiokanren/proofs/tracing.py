@@ -6,7 +6,6 @@ The notes are turned into proofs only for the branches that answer.
 from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
-from weakref import ref as weak_reference
 
 from aiokanren.goals.core import Goal, Not, StateGoal
 from aiokanren.goals.facts import FactsCall
@@ -17,13 +16,16 @@ from aiokanren.goals.sources import SourceCall
 from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.compiler import lower_call
+from aiokanren.kernel.keeping import keep_beyond_branch
 from aiokanren.kernel.lowering import Dialect, Lowering
+from aiokanren.kernel.machine import Machine
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.watches import Rule
 from aiokanren.proofs.proof import Proof
 from aiokanren.recursion import Recursive
 from aiokanren.terms.cells import LIST, NIL, Cell, items_of
 from aiokanren.terms.copying import Copier
+from aiokanren.terms.loans import Loan
 from aiokanren.terms.values import Term
 
 _NOTES = BranchLocal(follows_into_tables=False)
@@ -33,8 +35,8 @@ _NOTED = (Call, FactsCall, SourceCall, Where, Compute, StateGoal, Not, Constrain
 class _Note(Rule):
     """Posted on the values of a goal's variables."""
 
-    def __init__(self, goal: Goal | None, serials: list[Any], has_children: bool) -> None:
-        self.goal: Any = None if goal is None else weak_reference(goal)
+    def __init__(self, goal: Loan[Goal] | None, serials: list[Any], has_children: bool) -> None:
+        self.goal: Any = goal
         self.serials = serials
         self.has_children = has_children
 
@@ -55,9 +57,11 @@ def add_note(store: Store, note: Any) -> None:
     _NOTES.set(store, Cell(note, _NOTES.get(store) or NIL, LIST, True, 0))
 
 
-def read_notes(store: Store, copier: Copier, found: list[Proof]) -> Iterator[None]:
+def read_notes(machine: Machine, copier: Copier, found: list[Proof]) -> Iterator[None]:
     """Adds the proofs of the branch's goals to a list. Yields after each note."""
-    kept = (store.kept, store.kept_once)
+    store = machine.store
+    keep_beyond_branch(machine)
+    kept = (store.holders, machine.kept)
     levels: list[list[Proof]] = [found]  # the notes are read backwards
     notes: Any = _NOTES.get(store) or NIL
     while notes is not NIL:
@@ -76,8 +80,9 @@ def read_notes(store: Store, copier: Copier, found: list[Proof]) -> Iterator[Non
 def _lower_noted(lower: Any, lowering: Lowering, goal: Any, items: list[Any]) -> Recursive[None]:
     variables = written_variables(goal)
     has_children = isinstance(goal, Call)
-    lowering.borrowed.append(goal)
-    lowering.post(_Note(goal, list(variables), has_children), list(variables.values()), items)
+    lowering.post(
+        _Note(lowering.borrow(goal), list(variables), has_children), list(variables.values()), items
+    )
     inner = lower(lowering, goal, items)
     if inner is not None:
         yield inner

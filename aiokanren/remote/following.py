@@ -7,10 +7,12 @@ from __future__ import annotations
 
 from typing import Any, Final
 
+from aiokanren.errors import UsageError
 from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.machine import Branch, Machine, Procedure, resume, row_of
 from aiokanren.kernel.store import restore
 from aiokanren.native import native, struct
+from aiokanren.remote.fingerprints import Fingerprint, fingerprint_of, notice_result
 from aiokanren.scheduler.budgets import Budgets
 from aiokanren.scheduler.tree import Fork, take_alternative
 
@@ -25,6 +27,7 @@ class Place:
     side: int
     before: Place | None
     ahead: Any  # a dict by side; empty at a path's end, below which all is to be searched
+    fingerprint: Fingerprint
 
 
 @native
@@ -67,10 +70,13 @@ class Following(Budgets):
     """
 
     root: Place
+    unreached: dict[bytes, Fingerprint]
 
-    def __init__(self, machine: Machine, paths: list[bytes]) -> None:
+    def __init__(self, machine: Machine, paths: dict[bytes, Fingerprint]) -> None:
         Budgets.__init__(self, machine)
-        self.root = Place(0, None, as_tree(paths))
+        self.root = Place(0, None, as_tree(list(paths)), {})
+        self.unreached = {path: paths[path] for path in paths if path}
+        machine.observer = notice_result
 
     def add_fork(self) -> None:
         machine = self.machine
@@ -97,10 +103,15 @@ class Following(Budgets):
             Budgets.reward(self)
 
     def place_at(self, place: Place, side: int) -> Place | None:
-        if not place.ahead:
-            return Place(side, place, place.ahead)
-        ahead = place.ahead.get(side)
-        return None if ahead is None else Place(side, place, ahead)
+        ahead = place.ahead.get(side) if place.ahead else place.ahead
+        if ahead is None:
+            return None
+        reached = Place(side, place, ahead, fingerprint_of(self.machine.store))
+        if place.ahead and not ahead:
+            expected = self.unreached.pop(path_to(reached))
+            if expected != reached.fingerprint:
+                raise gone_astray(set(expected.items()) ^ set(reached.fingerprint.items()))
+        return reached
 
     def branches_left(self) -> list[Any]:
         if self.is_running:
@@ -114,7 +125,7 @@ class Following(Budgets):
                 found.append(tree)
         return found
 
-    def paths_left(self) -> list[bytes]:
+    def paths_left(self) -> dict[bytes, Fingerprint]:
         """The branches of one test share a place, and the test is run again from its start."""
         store = self.machine.store
         places: dict[Place, None] = {}
@@ -124,16 +135,37 @@ class Following(Budgets):
             else:
                 restore(store, branch.version)
                 places[PLACE.get(store) or self.root] = None
-        return [path for place in places for path in paths_through(place)]
+        left = {
+            path: self.unreached.get(path, place.fingerprint)
+            for place in places
+            for path in paths_through(place)
+        }
+        for path, expected in self.unreached.items():
+            if path not in left:
+                raise gone_astray(set(expected.items()))
+        return left
 
 
-def paths_through(place: Place) -> list[bytes]:
+def gone_astray(checksums: set[tuple[str, int]]) -> Any:
+    names = " or ".join(sorted({name for name, _ in checksums})) or "A function or an `__eq__`"
+    return UsageError(
+        f"{names} gave one worker another result than it gave an earlier one, so answers would be "
+        "lost. Its result must depend on its arguments alone: not on time or chance, nor on the "
+        "order of a set, which changes with the hash seed. Sort the set, or leave out executor=."
+    )
+
+
+def path_to(place: Place) -> bytes:
     sides = bytearray()
-    pending = [(b"", place.ahead)]
     while place.before is not None:
         sides.append(place.side)
         place = place.before
-    start = bytes(sides[::-1])
+    return bytes(sides[::-1])
+
+
+def paths_through(place: Place) -> list[bytes]:
+    pending = [(b"", place.ahead)]
+    start = path_to(place)
     paths = []
     while pending:
         rest, ahead = pending.pop()

@@ -2,13 +2,13 @@
 
 import os
 from collections import OrderedDict
-from collections.abc import Sequence
 from threading import Lock
 from time import perf_counter
 from typing import Any, NamedTuple
 from uuid import uuid4
 
 from aiokanren.errors import UsageError
+from aiokanren.remote.fingerprints import Fingerprint
 from aiokanren.remote.following import Following
 from aiokanren.remote.packing import pack, unpack
 from aiokanren.scheduler.options import Options
@@ -23,7 +23,7 @@ _MOST_NEW_BRANCHES = 1000  # in a deep tree, the length of their paths is quadra
 class Portion(NamedTuple):
     program_id: str
     program: bytes | None
-    paths: list[bytes]
+    paths: dict[bytes, Fingerprint]
     seconds: float
     wanted: int
 
@@ -31,7 +31,7 @@ class Portion(NamedTuple):
 class Report(NamedTuple):
     worker: str
     answers: bytes | None  # None if the worker does not have the program
-    paths: Sequence[bytes] = ()
+    paths: dict[bytes, Fingerprint]
     steps: int = 0
     unifications: int = 0
 
@@ -40,6 +40,7 @@ class Program(NamedTuple):
     query: Any
     goal: Any
     ground: bool
+    max_memory: int | None
     shared: list[Any]  # what the caller has too, and gets back as its own objects
 
 
@@ -49,7 +50,12 @@ class _Programs:
     def __init__(self) -> None:
         self._name = uuid4().hex
         self._lock = Lock()
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._renew_lock)
         self._by_id: OrderedDict[str, Program] = OrderedDict()
+
+    def _renew_lock(self) -> None:
+        self._lock = Lock()
 
     def worker(self) -> str:
         return f"{self._name}/{os.getpid()}"
@@ -83,8 +89,8 @@ def run_portion(portion: Portion) -> Report:
     """It changes nothing, so running it again after a worker has died does no harm."""
     program = _programs.get(portion)
     if program is None:
-        return Report(_programs.worker(), None)
-    search = new_search(Options(ground=program.ground))
+        return Report(_programs.worker(), None, {})
+    search = new_search(Options(ground=program.ground, max_memory=program.max_memory))
     strategy = search.strategy = Following(search.machine, portion.paths)
     begin_query(search, program.query, program.goal)
     search.wanted = min(portion.wanted, _MOST_ANSWERS)

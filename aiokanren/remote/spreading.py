@@ -1,7 +1,7 @@
 """The caller's side: hands out portions, splits what comes back, and gives the answers."""
 
 from collections import deque
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncGenerator, Sequence
 from concurrent.futures import Executor, Future
 from typing import Any
 from uuid import uuid4
@@ -17,6 +17,7 @@ from aiokanren.scheduler.awaiting.pulling import Pull
 from aiokanren.scheduler.awaiting.spawning import Spawner
 from aiokanren.scheduler.feeds import Outcome, read
 from aiokanren.scheduler.search import Search
+from aiokanren.terms.loans import lend
 from aiokanren.terms.reify import plain
 from aiokanren.terms.snapshot import snapshot
 
@@ -44,10 +45,10 @@ class _Spreader:
         """An executor does not say how many workers it has, so this grows as they report."""
         return min(2 * len(self.workers) + 1, self.most_at_once) - len(self.running)
 
-    async def reports(self) -> AsyncIterator[Report]:
+    async def reports(self) -> AsyncGenerator[Report, None]:
         spawner = Spawner()
         packed = await to_thread.run_sync(packed_program, self.program, self.time)
-        self.queue.append(Portion(uuid4().hex, packed, [b""], _FIRST_SECONDS, self.wanted))
+        self.queue.append(Portion(uuid4().hex, packed, {b"": {}}, _FIRST_SECONDS, self.wanted))
         try:
             while self.queue or self.running:
                 self.news = anyio.Event()
@@ -83,8 +84,9 @@ class _Spreader:
         has_moved = not set(paths) & set(portion.paths) or len(paths) > 1
         seconds = 2 * portion.seconds
         seconds = min(seconds, max(_MOST_SECONDS, portion.seconds)) if has_moved else seconds
-        for group in _groups(paths, self.room() - len(self.queue) - 1):
-            self.queue.append(portion._replace(program=None, paths=group, seconds=seconds))
+        for group in _groups(list(paths), self.room() - len(self.queue) - 1):
+            share = {path: paths[path] for path in group}
+            self.queue.append(portion._replace(program=None, paths=share, seconds=seconds))
 
 
 def _groups(paths: Sequence[bytes], count: int) -> list[list[bytes]]:
@@ -116,19 +118,20 @@ class _PullReports(Pull):
         spreader = _Spreader(
             options.executor, program, search.moment.time, wanted, options.concurrency
         )
-        super().__init__(search.need_waits(), spreader.reports)
+        super().__init__(search.need_waits(), spreader.reports, spreader)
+        self.may_interrupt = True  # it awaits no code of the user's
         self.shared = program.shared
 
     def describe(self) -> str:
         return "the executor"
 
-    def convert(self, value: Any) -> Outcome:
+    async def convert(self, value: Any) -> Outcome:
         return _Reported(value, self.shared)
 
 
 class _Spread(Procedure):
     def step(self, machine: Machine) -> bool:
-        job = _PullReports(machine.search, machine.store.kept[-1], machine.args[0])
+        job = _PullReports(machine.search, machine.args[1](), machine.args[0])
         return read(machine, NO_ARGUMENTS, job.feed)
 
 
@@ -136,7 +139,10 @@ _SPREAD = _Spread("the executor")
 
 
 def begin_remotely(search: Search, query: Any, goal: Any) -> None:
-    kept = search.store.kept
+    kept = search.store.holders
     query = plain(snapshot([query], kept)[0])
-    kept.append(Program(query, goal, search.options.ground, shared_objects(goal)))
-    search.begin_with(_SPREAD, row_of([search.wanted]), last_frame(_SPREAD, []))
+    options = search.options
+    program = Program(query, goal, options.ground, options.max_memory, shared_objects(goal))
+    search.begin_with(
+        _SPREAD, row_of([search.wanted, lend(program, kept)]), last_frame(_SPREAD, [])
+    )

@@ -17,25 +17,37 @@ _SLICE_WITHOUT_LOOP = 0.01
 async def drive(search: Search, in_block: bool = True) -> None:
     pacer = current_pacer()
     if search.waits is not None:
-        search.waits.slots.pause(False)
+        search.waits.resume()
     while len(search.found) < search.wanted:
-        waits = search.waits
+        waits, patience = search.waits, inf
         if waits is not None:
             waits.raise_error()
             if waits.unstarted:
                 _start_jobs(waits, in_block)
+                continue  # an eager task may have failed or ended already
+            patience = waits.relieve_if_stuck()
         if search.can_advance():
             if pacer.is_spent():
                 await pacer.next_slice()
             if waits is not None:
                 waits.raise_error()
-            search.advance(pacer.deadline)
+            if search.wanted:  # or its stream has been closed meanwhile
+                search.advance(pacer.deadline)
         elif waits is not None and waits.awaited:
-            await _idle(search, waits)
+            await _idle(search, waits, patience)
         else:
             break
     if search.waits is not None:
         search.waits.slots.pause(True)
+
+
+async def drive_to_an_answer(search: Search, in_block: bool = True) -> None:
+    """For a stream, whose consumer runs while the search is paused."""
+    await drive(search, in_block)
+    waits = search.waits
+    while waits is not None and search.wanted and waits.is_using_only_slot():
+        await _idle(search, waits, inf)
+        waits.raise_error()
 
 
 def _start_jobs(waits: Waits, in_block: bool) -> None:
@@ -47,37 +59,55 @@ def _start_jobs(waits: Waits, in_block: bool) -> None:
     waits.start_jobs()
 
 
-async def _idle(search: Search, waits: Waits) -> None:
+async def _idle(search: Search, waits: Waits, patience: float) -> None:
     search.check_limits()
-    seconds = search.seconds_to_idle()
+    seconds = min(search.seconds_to_idle(), patience)
     if seconds == inf:
         await waits.news()
         return
+    skew_before = anyio.current_time() - perf_counter()
     with anyio.move_on_after(seconds) as scope:
         await waits.news()
+    search.skew += anyio.current_time() - perf_counter() - skew_before
     search.after_idling(scope.cancelled_caught)
 
 
-async def finish(search: Search, is_failing: bool = False) -> None:
+async def finish(search: Search, cause: BaseException | None = None) -> None:
     """Ends a search's tasks and frees it in slices, even if the caller has been cancelled."""
     waits = search.waits
     if waits is not None:
-        await waits.close()
+        try:
+            await waits.close(0 if _is_forced(search, waits, cause) else search.seconds_left())
+        except BaseException:
+            search.release(0.0)
+            raise
     if not search.release(0.0):
         pacer = current_pacer()
         with anyio.CancelScope(shield=True):
             while not search.release(pacer.deadline):
                 await pacer.next_slice()
     search.report()
-    if waits is not None and not is_failing:
+    if waits is not None and cause is None:
         waits.raise_error()
+        if waits.was_forced and search.seconds_left() < inf:
+            raise search.timeout_error()  # the interruption may have spoilt a transaction
+
+
+def _is_forced(search: Search, waits: Waits, cause: BaseException | None) -> bool:
+    """Only a timeout and the caller's own cancellation interrupt every await."""
+    if cause is None or isinstance(cause, Exception | GeneratorExit):
+        return search.is_timed_out
+    return not waits.is_merely_unwanted()
 
 
 async def drive_to_the_end(search: Search) -> None:
     try:
         await drive(search)
-    except BaseException:
-        await finish(search, is_failing=True)
+    except GeneratorExit:  # the task has been dropped with its loop, and cannot await
+        search.abandon()
+        raise
+    except BaseException as error:
+        await finish(search, error)
         raise
     await finish(search)
 

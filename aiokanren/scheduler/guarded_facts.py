@@ -2,7 +2,6 @@
 
 from itertools import islice
 from typing import Any
-from weakref import ref as weak_reference
 
 from aiokanren.constraints.disjunctions import Disjunction
 from aiokanren.constraints.propagators import Constraint, Kind, install, variables_of
@@ -16,16 +15,18 @@ from aiokanren.kernel.machine import Machine, Procedure, proceed
 from aiokanren.kernel.watches import could_unify
 from aiokanren.scheduler.feeds import unify_rows
 from aiokanren.scheduler.lookup import LookUp, find_candidates
-from aiokanren.terms.cells import list_of
+from aiokanren.terms.cells import embed, list_of
+from aiokanren.terms.copying import are_identical, resolved
+from aiokanren.terms.loans import Loan
 from aiokanren.terms.values import Term
 
 _ROWS_EXAMINED = 200
 
 
 class _Rows(Disjunction):
-    def __init__(self, examine: Procedure, facts: Facts) -> None:
+    def __init__(self, examine: Procedure, facts: Loan[Facts]) -> None:
         super().__init__(examine, LookUp(facts), False)
-        self.facts: Any = weak_reference(facts)
+        self.facts = facts
 
     def identity(self) -> Any:
         return id(self.facts())
@@ -41,15 +42,22 @@ def _visible_rows(machine: Machine, facts: Facts) -> list[Fact] | None:
     if found is None:
         return None
     rows = [found] if type(found) is Fact else found
-    visible = (each for each in rows if each.added <= machine.time < each.removed)
+    terms = [resolved(term) for term in machine.args]
+    known = [place for place, term in enumerate(terms) if embed(term)]
+    visible = (
+        each
+        for each in rows
+        if each.added <= machine.time < each.removed
+        and all(are_identical(terms[place], each.terms[place]) for place in known)
+    )
     return list(islice(visible, _ROWS_EXAMINED))
 
 
 class _GuardedLookUp(Procedure):
     """Takes a row if it is the only one that fits."""
 
-    def __init__(self, facts: Facts) -> None:
-        super().__init__(facts.__name__)
+    def __init__(self, facts: Loan[Facts]) -> None:
+        super().__init__(facts().__name__)
         self.kind = _Rows(self, facts)
 
     def step(self, machine: Machine) -> bool:
@@ -61,14 +69,11 @@ class _GuardedLookUp(Procedure):
         fitting = [f for f in examined if could_unify(store, call_term, list_of(list(f.terms)))]
         if len(fitting) > 1 or len(examined) == _ROWS_EXAMINED:
             return self.kind.wait(machine, args)
-        for fact in fitting:
-            store.keep(storage_of(facts).kept.get(fact))
         return bool(fitting) and unify_rows(store, args, fitting[0].terms) and proceed(machine)
 
 
 def lower_guarded_facts(lowering: Lowering, goal: FactsCall, items: list[Any]) -> None:
-    lowering.borrowed.append(goal.facts)
-    lowering.invoke(_GuardedLookUp(goal.facts), goal.terms, items)
+    lowering.invoke(_GuardedLookUp(lowering.borrow(goal.facts)), goal.terms, items)
 
 
 class _Missing(Kind):
@@ -92,9 +97,9 @@ class _Missing(Kind):
 class _RefuteRow(Procedure):
     """Holds once no row can fit."""
 
-    def __init__(self, facts: Any) -> None:
-        super().__init__(facts.__name__)
-        self.facts: Any = weak_reference(facts)
+    def __init__(self, facts: Loan[Facts]) -> None:
+        super().__init__(facts().__name__)
+        self.facts = facts
         self.kind = _Missing(self)
 
     def step(self, machine: Machine) -> bool:
@@ -109,5 +114,4 @@ class _RefuteRow(Procedure):
 
 
 def lower_no_row(lowering: Lowering, goal: Any, items: list[Any]) -> None:
-    lowering.borrowed.append(goal.denied.facts)
-    lowering.invoke(_RefuteRow(goal.denied.facts), goal.terms, items)
+    lowering.invoke(_RefuteRow(lowering.borrow(goal.denied.facts)), goal.terms, items)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from typing import Any, Final
-from weakref import ref as weak_reference
 
-from aiokanren.goals.facts import storage_of
+from aiokanren.goals.facts import Facts
 from aiokanren.goals.storage import Fact, Storage
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, row_of
@@ -13,24 +12,24 @@ from aiokanren.native import Row, blank_row, fill, native
 from aiokanren.scheduler.feeds import offer
 from aiokanren.terms.cells import embed
 from aiokanren.terms.copying import resolved
+from aiokanren.terms.loans import Loan
 
 
 @native
 class LookUp(Procedure):
     """Past its first step, it takes the terms and the candidates, and its position is in those."""
 
-    storage: Any  # a weak reference
+    facts: Loan[Facts]
 
-    def __init__(self, facts: Any) -> None:
-        Procedure.__init__(self, facts.__name__)
-        self.storage = weak_reference(storage_of(facts))
+    def __init__(self, facts: Loan[Facts]) -> None:
+        Procedure.__init__(self, facts().__name__)
+        self.facts = facts
 
     def step(self, machine: Machine) -> bool:
-        storage: Storage = self.storage()
         time = machine.time
         place = machine.position
         if place == 0:
-            found = find_candidates(storage, machine.args)
+            found = find_candidates(self.facts()._storage, machine.args)
             if found is None:
                 machine.store.fuel = 0
                 return True
@@ -40,8 +39,6 @@ class LookUp(Procedure):
         if place == NO_MORE:
             return False
         fact: Fact = candidates[place]
-        if storage.kept and fact in storage.kept:
-            machine.store.keep(storage.kept[fact])
         rest = next_visible(candidates, place + 1, time)
         return offer(machine, machine.args[0], fact.terms, max(rest, 0))
 
@@ -51,6 +48,8 @@ NO_MORE: Final = -1
 
 def find_candidates(storage: Storage, args: Row) -> Any:
     storage.check_arity(len(args))
+    if storage.arity != len(args):
+        return []  # it has had no row, and another thread may give it one of any length
     terms = blank_row(len(args))
     columns: Any = 0
     bit: Any = 1
@@ -75,6 +74,5 @@ def next_visible(candidates: list[Fact], place: int, time: int) -> int:
 
 
 def lower_facts(lowering: Lowering, goal: Any, items: list[Any]) -> None:
-    lowering.borrowed.append(goal.facts)
-    lowering.invoke(LookUp(goal.facts), goal.terms, items)
+    lowering.invoke(LookUp(lowering.borrow(goal.facts)), goal.terms, items)
     items[-1].goal = goal

@@ -34,6 +34,8 @@ class SearchOptions(TypedDict, total=False):
     concurrency: int
     max_steps: int | None
     timeout: float | None
+    max_memory: int | None
+    interrupt: bool
     progress: Callable[[Stats], object] | None
     executor: Any
 
@@ -44,6 +46,8 @@ class Options(NamedTuple):
     concurrency: int = 64
     max_steps: int | None = None
     timeout: float | None = None
+    max_memory: int | None = None
+    interrupt: bool = True
     ground: bool = False
     progress: Callable[[Stats], object] | None = None
     executor: Any = None
@@ -73,6 +77,8 @@ _CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "concurrency": (lambda value: is_count(value) and value > 0, "at least 1"),
     "max_steps": (lambda value: value is None or is_count(value), "None or a count"),
     "timeout": (lambda value: value is None or _is_duration(value), "None or a number of seconds"),
+    "max_memory": (lambda value: value is None or is_count(value), "None or a number of bytes"),
+    "interrupt": (lambda value: type(value) is bool, "True or False"),
     "ground": (lambda value: type(value) is bool, "True or False"),
     "executor": (
         lambda value: (

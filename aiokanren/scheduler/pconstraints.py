@@ -74,5 +74,6 @@ def _other_checks(terms: Any) -> list[_Checks]:
 
 
 def lower_pconstraint(lowering: Lowering, goal: Checked, items: list[Any]) -> None:
-    lowering.borrowed.append(goal)
-    lowering.invoke(_Check(goal), (*goal.terms, lowering.visible_variables()), items)
+    lowering.invoke(
+        _Check(lowering.borrow(goal)), (*goal.terms, lowering.visible_variables()), items
+    )

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import deque
+from functools import partial
 from sys import maxsize
 from time import perf_counter
 from typing import Any, Final
 
-from aiokanren.errors import KanrenError, SearchLimitError
-from aiokanren.kernel.compiler import compile_goal
+from aiokanren.errors import KanrenError, SearchLimitError, name_the_goal
+from aiokanren.kernel.compiler import GoalLowering, compile_goal
 from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.lowering import Dialect
 from aiokanren.kernel.machine import NO_ARGUMENTS, Branch, Frame, Machine, Procedure, new_branch
@@ -17,6 +18,7 @@ from aiokanren.kernel.waiters import RUN_WAITERS, take_due
 from aiokanren.native import Row, native
 from aiokanren.scheduler.awaiting.waits import Waits
 from aiokanren.scheduler.diagnosis import diagnose
+from aiokanren.scheduler.memory import Count, Meter
 from aiokanren.scheduler.options import Stats
 from aiokanren.scheduler.reordering.race import Race
 from aiokanren.scheduler.strategies import ROLLBACK, STRATEGIES
@@ -49,10 +51,14 @@ class Search:
     grounder: Any  # None until a rule is called
     with_proof: Any  # if set, adds its proof to a table's answer
     race: Any  # None unless it reorders
+    meter: Meter | None
+    at_end: list[Any]  # functions to call once its jobs have ended
 
     found: Any  # a deque of the answers that have not been taken
     wanted: int  # a slice ends when this many have been found
     answers: int
+    is_timed_out: bool
+    skew: float  # how far the loop's clock has run ahead of the real one while it was idle
     started: float
     next_report: float
 
@@ -67,6 +73,10 @@ class Search:
         recipe = STRATEGIES[options.strategy]
         self.dialect = recipe.dialect
         self.strategy = recipe.policy(self.machine)
+        self.meter = None if options.max_memory is None else Meter(options.max_memory)
+        self.at_end = []
+        self.is_timed_out = False
+        self.skew = 0
         self.found = deque()
         self.answers = self.wanted = 0
         self.started = perf_counter()
@@ -74,18 +84,23 @@ class Search:
 
     def begin(self, goal: Any, namespace: Namespace, last: Frame) -> None:
         """Starts from the store's current version."""
-        procedure: Procedure = compile_goal(goal, (), "the query", self.dialect, namespace)
+        procedure: Procedure = self.compile(goal, self.dialect, namespace)
         args = NO_ARGUMENTS
         if self.store.due:
             last = Frame(procedure, args, last, last)
             procedure, args = RUN_WAITERS, take_due(self.store, [])
         branch = self.begin_with(procedure, args, last)
         if self.options.reorder:
-            rollback = compile_goal(goal, (), "the query", ROLLBACK, namespace)
+            rollback = self.compile(goal, ROLLBACK, namespace)
             self.race = Race(self.strategy, last.next.args[0])
             self.race.begin(self.store, branch, rollback)
         elif self.state_origin is None:
             branch.horizon = branch.forked_at = FIRST_BIRTH  # nothing else knows its variables
+
+    def compile(self, goal: Any, dialect: Dialect, namespace: Namespace) -> Procedure:
+        lowering = GoalLowering("the query", dialect, namespace)
+        self.machine.kept[id(lowering.borrowed)] = lowering.borrowed
+        return compile_goal(goal, (), lowering)
 
     def begin_with(self, procedure: Procedure, args: Row, last: Frame) -> Branch:
         self.version = pin(self.store)
@@ -105,7 +120,7 @@ class Search:
     def need_waits(self) -> Any:
         if self.waits is None:
             self.strategy.is_alone = False
-            self.waits = Waits(self.strategy, self.suppliers, self.options.concurrency, self.race)
+            self.waits = Waits(self.strategy, self.suppliers, self.options, self.race)
         return self.waits
 
     def need_tables(self) -> Tables:
@@ -123,6 +138,8 @@ class Search:
         return self.waits is not None and bool(self.waits.awaited)
 
     def can_advance(self) -> bool:
+        if self.meter is not None and (self.meter.is_due() or self.meter.is_exceeded()):
+            return True
         if self.waits is not None and self.waits.is_congested():
             return False
         if self.strategy.has_work():
@@ -144,7 +161,7 @@ class Search:
             raise
         except Exception as error:
             if self.race is None or not self.race.excuses([self.machine.scope]):
-                self.name_the_goal(error)
+                self.add_note(error)
                 raise
             self.store.deferred.clear()
         finally:
@@ -153,7 +170,7 @@ class Search:
             self.horizon = self.store.horizon
             self.store.is_busy = was_busy
             self.store.lock.release()
-        if self.options.progress is not None and perf_counter() >= self.next_report:
+        if self.options.progress is not None and self.now() >= self.next_report:
             self.report()
 
     def run_until(self, deadline: float) -> None:
@@ -162,10 +179,34 @@ class Search:
             len(self.found) < self.wanted and self.machine.steps < last_step and self.can_advance()
         ):
             self.store.fuel = FUEL
-            self.work(last_step)
+            if self.meter is None:
+                self.work(last_step)
+            elif not self.work_within_memory(self.meter, last_step):
+                return
             owed = 0 if self.waits is None else self.waits.owed_seconds()
             if perf_counter() + owed >= deadline:
                 return
+
+    def work_within_memory(self, meter: Meter, last_step: int) -> bool:
+        if not meter.is_due():
+            steps = self.machine.steps
+            self.work(last_step)
+            meter.steps += 1 + self.machine.steps - steps
+        elif meter.count is None:
+            meter.count = Count(self.own_parts())
+        else:
+            meter.work()
+        return not meter.is_exceeded()
+
+    def own_parts(self) -> list[Any]:
+        machine, strategy = self.machine, self.strategy
+        parts = [self.found, self.store.version, self.store.refs, self.suppliers, strategy.garbage]
+        parts += [strategy.path, strategy.roots, strategy.rivals, machine.args, machine.frame]
+        if self.tables is not None:
+            parts.append(self.tables.feeds)
+        if self.waits is not None:
+            parts.append(self.waits.fetched)
+        return parts
 
     def work(self, last_step: int) -> None:
         """Sweeps and samples fall on fixed steps, so that the order does not depend on slices."""
@@ -184,20 +225,22 @@ class Search:
         limit = self.options.max_steps
         return maxsize if limit is None or limit >= maxsize else limit + 1
 
-    def name_the_goal(self, error: Any) -> None:
+    def add_note(self, error: Any) -> None:
         if self.machine.procedure is not None:
-            goal = self.machine.procedure.describe(self.machine.args)
-            error.add_note(f"Raised while aiokanren ran {goal}.")
+            name_the_goal(error, partial(self.machine.procedure.describe, self.machine.args))
+
+    def now(self) -> float:
+        return perf_counter() + self.skew
 
     def seconds_left(self) -> float:
         timeout = self.options.timeout
-        return float("inf") if timeout is None else self.started + timeout - perf_counter()
+        return float("inf") if timeout is None else self.started + timeout - self.now()
 
     def seconds_to_idle(self) -> float:
         """How long it may sleep, if nothing that it awaits arrives."""
         seconds = self.seconds_left()
         if self.options.progress is not None:
-            seconds = min(seconds, self.next_report - perf_counter())
+            seconds = min(seconds, self.next_report - self.now())
         if self.sweeper is not None and self.sweeper.may_find_something():
             seconds = min(seconds, IDLE_BEFORE_SWEEP)
         return seconds
@@ -205,14 +248,20 @@ class Search:
     def after_idling(self, was_undisturbed: bool) -> None:
         if was_undisturbed and self.sweeper is not None:
             self.sweeper.next_step = 0
-        if perf_counter() >= self.next_report:
+        if self.now() >= self.next_report:
             self.report()
 
     def check_limits(self) -> None:
         if self.machine.steps >= self.last_step():
             raise self.limit_error(f"max_steps={self.options.max_steps}")
         if self.options.timeout is not None and self.seconds_left() <= 0:
-            raise self.limit_error(f"timeout={self.options.timeout}")
+            raise self.timeout_error()
+        if self.meter is not None and self.meter.is_exceeded():
+            raise self.limit_error(f"max_memory={self.options.max_memory}")
+
+    def timeout_error(self) -> KanrenError:
+        self.is_timed_out = True
+        return self.limit_error(f"timeout={self.options.timeout}")
 
     def limit_error(self, limit: str) -> KanrenError:
         return SearchLimitError(
@@ -223,7 +272,7 @@ class Search:
     def report(self) -> None:
         if self.options.progress is None:
             return
-        now = perf_counter()
+        now = self.now()
         self.next_report = now + REPORT_INTERVAL
         counts = (self.machine.steps, self.store.unifications, self.strategy.branches, self.answers)
         self.options.progress(Stats(*counts, now - self.started))
@@ -237,6 +286,9 @@ class Search:
 
     def release_some(self) -> bool:
         """Tells whether more is left."""
+        self.moment = None  # an error's traceback may keep the search, but must not keep old facts
+        while self.at_end:
+            self.at_end.pop()()
         if not self.strategy.release() or (self.tables is not None and self.tables.release()):
             return True
         if self.state_origin is not None:

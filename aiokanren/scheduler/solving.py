@@ -4,7 +4,7 @@ from collections.abc import AsyncGenerator
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.core import Goal
-from aiokanren.scheduler.driver import drive, finish
+from aiokanren.scheduler.driver import drive_to_an_answer, finish
 from aiokanren.scheduler.options import DEFAULTS
 from aiokanren.scheduler.search import Search
 from aiokanren.scheduler.states import Origin, State
@@ -25,9 +25,13 @@ async def _states(goal: Goal, state: State, origin: Origin) -> AsyncGenerator[St
     search.wanted = 1
     try:
         while True:
-            await drive(search)
+            await drive_to_an_answer(search)
             if not search.found:
-                return
+                break
             yield search.found.popleft()
-    finally:
-        await finish(search)
+    except GeneratorExit:
+        pass
+    except BaseException as error:
+        await finish(search, error)
+        raise
+    await finish(search)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from math import inf
 from typing import Any, NamedTuple
-from weakref import ref as weak_reference
 
 from aiokanren.constraints.propagators import Constraint
 from aiokanren.constraints.solver import concluding
@@ -14,6 +13,7 @@ from aiokanren.errors import UsageError
 from aiokanren.goals.core import Goal, StateGoal, succeed
 from aiokanren.goals.moments import TIMELINE
 from aiokanren.kernel.handles import Namespace
+from aiokanren.kernel.keeping import keep_for_branch
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, last_frame, proceed
 from aiokanren.kernel.store import EMPTY, Change, Store, pin, restore, visit
@@ -23,6 +23,7 @@ from aiokanren.kernel.watches import settle
 from aiokanren.scheduler.awaiting.pulling import Pull
 from aiokanren.scheduler.feeds import Outcome, read
 from aiokanren.terms.cells import NIL
+from aiokanren.terms.loans import Loan
 from aiokanren.terms.values import Term
 
 _MOST_PROPAGATIONS = 2000  # in `unify`, which cannot pause; the rest is left due
@@ -41,6 +42,7 @@ class Origin(NamedTuple):
         options = self.options._replace(timeout=None, progress=None, reorder=False)
         search = self.new_search(options, namespace.store, self.moment or TIMELINE.now())
         search.state_origin = (namespace, self)
+        keep_for_branch(namespace.store, search.machine.kept)  # its states outlive the search
         last = last_frame(_DELIVER_STATE, [])
         search.begin(goal, namespace, concluding(last, None) if concludes else last)
         return search
@@ -155,14 +157,14 @@ class _PullStates(Pull):
     def __init__(self, machine: Machine, goal: StateGoal) -> None:
         origin = Origin(machine.search.options, machine.search.moment, type(machine.search))
         state = current_state(Namespace(machine.store, machine.args[0]), origin)
-        super().__init__(machine.search.need_waits(), lambda: goal.open(state))
+        super().__init__(machine.search.need_waits(), lambda: goal.open(state), goal.function)
         self.goal = goal
         self.given = state
 
     def describe(self) -> str:
         return repr(self.goal)
 
-    def convert(self, value: Any) -> Outcome:
+    async def convert(self, value: Any) -> Outcome:
         if not isinstance(value, State) or not _extends(value, self.given):
             raise UsageError(
                 f"{self.goal!r} yielded {value!r}, and must yield states made from the one it was "
@@ -181,18 +183,15 @@ def _extends(state: State, earlier: State) -> bool:
 class _CallStateGoal(Procedure):
     """Takes the context of the body that the goal is part of."""
 
-    def __init__(self, goal: StateGoal) -> None:
-        super().__init__(goal.name)
-        self.goal = weak_reference(goal)
+    def __init__(self, goal: Loan[StateGoal]) -> None:
+        super().__init__(goal().name)
+        self.goal = goal
 
     def step(self, machine: Machine) -> bool:
-        goal = self.goal()
-        assert goal is not None
         machine.steps += 1
         machine.store.fuel = 0
-        return read(machine, machine.args, _PullStates(machine, goal).feed)
+        return read(machine, machine.args, _PullStates(machine, self.goal()).feed)
 
 
 def lower_state_goal(lowering: Lowering, goal: StateGoal, items: list[Any]) -> None:
-    lowering.borrowed.append(goal)
-    lowering.invoke(_CallStateGoal(goal), [lowering.visible_variables()], items)
+    lowering.invoke(_CallStateGoal(lowering.borrow(goal)), [lowering.visible_variables()], items)

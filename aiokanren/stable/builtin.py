@@ -27,6 +27,9 @@ class BuiltInSolver:
         self.conjunctions = {}
         self.questions = deque()
 
+    def close(self) -> None:
+        return
+
     def literal(self, literal: Any) -> Any:
         return self.literals[literal] if literal > 0 else self.literals[-literal] ^ 1
 

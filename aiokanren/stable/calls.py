@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import Any, Final
-from weakref import ref as weak_reference
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import Closure, reachable
@@ -14,6 +13,7 @@ from aiokanren.goals.relation import definition_of
 from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.compiler import call_terms
 from aiokanren.kernel.grounding import WhenGround
+from aiokanren.kernel.keeping import keep_beyond_branch
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push, row_of
 from aiokanren.kernel.tasks import start_task
@@ -54,13 +54,15 @@ class RuleCall(Atomic):
             called = goal.derived("test", closure_of).call()
         rules = [each for each in reachable(goal) or [self] if type(each) is RuleCall]
         programs = list(dict.fromkeys([each.definition.relation._program for each in rules]))
-        lowering.borrowed += [goal, programs]
+        lowering.borrowed.append(goal)
+        definition = lowering.borrow(called.definition)
+        programs = [lowering.borrow(each) for each in programs]
         terms = called.terms if type(called) is RuleCall else call_terms(lowering, called)
         if is_negated:
-            deny = DenyRule(called.definition, programs)
+            deny = DenyRule(definition, programs)
             lowering.invoke(WhenGround(deny, range(len(called.terms))), terms, items)
         else:
-            lowering.invoke(CallRule(called.definition, programs), terms, items)
+            lowering.invoke(CallRule(definition, programs), terms, items)
 
 
 def closure_of(goal: Any) -> Any:
@@ -79,8 +81,10 @@ def misplaced(what: str) -> Any:
 
 def grounder_of(machine: Machine) -> Grounder:
     search, store = machine.search, machine.store
+    keep_beyond_branch(machine)
     if search.grounder is None:
         program = store.shared.setdefault(GroundProgram, GroundProgram())
+        program.kept.append(machine.kept)
         search.grounder = Grounder(program, search.need_tables(), PossibleAtom)
     return search.grounder  # type: ignore[no-any-return]
 
@@ -91,13 +95,13 @@ def is_in_body(machine: Machine) -> bool:
 
 @native
 class RuleProcedure(Procedure):
-    definition: Any  # a weak reference, as are the programs
+    definition: Any  # a loan, as are the programs
     programs: list[Any]
 
     def __init__(self, definition: Any, programs: list[Any]) -> None:
-        Procedure.__init__(self, definition.name)
-        self.definition = weak_reference(definition)
-        self.programs = [weak_reference(each) for each in programs]
+        Procedure.__init__(self, definition().name)
+        self.definition = definition
+        self.programs = programs
 
     def prepare(self, machine: Machine) -> Grounder:
         grounder, scope, race = grounder_of(machine), machine.scope, machine.search.race

@@ -12,7 +12,8 @@ from anyio import to_thread
 from aiokanren.errors import UsageError
 from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure
 from aiokanren.kernel.tasks import Probe
-from aiokanren.scheduler.awaiting.waits import Job, Waits
+from aiokanren.scheduler.awaiting.jobs import Job
+from aiokanren.scheduler.awaiting.waits import Waits
 from aiokanren.scheduler.feeds import read
 
 _MOST_MODELS_AHEAD = 64
@@ -31,13 +32,22 @@ def import_clingo() -> Any:
 
 class ClingoSolver:
     def __init__(self) -> None:
-        self._control = import_clingo().Control(["--models=0"], logger=lambda code, text: None)
         self._lock = Lock()
         self._unsent: deque[list[tuple[list[int], list[int], bool]]] = deque()
         self._atoms: dict[int, int] = {}  # clingo's, by ours
         self._handle: Any = None
         self._models: deque[set[int] | None] = deque()
         self._models_given = 0
+        self._control = import_clingo().Control(["--models=0"], logger=lambda code, text: None)
+
+    def close(self) -> None:
+        """Ends the thread in which clingo lists the models."""
+        with self._lock:
+            handle, self._handle = self._handle, None
+            if handle is not None:
+                handle.__exit__(None, None, None)
+
+    __del__ = close
 
     def forbid(self, body: list[int]) -> None:
         self._unsent.append([([], body, False)])
@@ -107,6 +117,7 @@ class ClingoSolver:
 class _ThreadJob(Job):
     def __init__(self, waits: Waits, function: Callable[[Event], None]) -> None:
         super().__init__(waits)
+        self.may_interrupt = True  # it runs no code of the user's
         self._function = function
         self._stop = Event()
         self._busy = Lock()
@@ -115,8 +126,9 @@ class _ThreadJob(Job):
         return "clingo"
 
     async def work(self) -> None:
-        await self.in_slot(lambda: to_thread.run_sync(self._call, abandon_on_cancel=True))
-        self.feed.rows.append(NO_ARGUMENTS)
+        if await self.wait_for_slot():
+            await self.interruptible(to_thread.run_sync(self._call, abandon_on_cancel=True))
+            self.feed.rows.append(NO_ARGUMENTS)
 
     def _call(self) -> None:
         with self._busy:

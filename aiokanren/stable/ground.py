@@ -20,6 +20,7 @@ class GroundProgram:
     choices: set[int]
     outlines: dict[int, Any]  # by the id of their program
     theories: dict[Any, Any]  # by a tuple of such ids
+    kept: list[object]  # what its terms have only loans of
 
     def __init__(self) -> None:
         self.numbers = {}
@@ -29,6 +30,7 @@ class GroundProgram:
         self.choices = set()
         self.outlines = {}
         self.theories = {}
+        self.kept = []
 
     def atom(self, definition: Any, terms: Row) -> Any:
         numbers = self.numbers.get(definition)

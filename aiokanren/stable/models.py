@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NoReturn
-from weakref import ref as weak_reference
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.atomic import Atomic
@@ -15,6 +14,7 @@ from aiokanren.kernel.tasks import Task, start_task
 from aiokanren.scheduler.reordering.rollback import give_up
 from aiokanren.stable.calls import grounder_of, take_in, theory_of
 from aiokanren.stable.theory import Theory
+from aiokanren.terms.loans import Loan
 from aiokanren.terms.reify import plain
 
 
@@ -65,14 +65,13 @@ class AboutModels(Atomic):
         self.program = program
 
     def _lower(self, lowering: Lowering, items: list[Any]) -> None:
-        lowering.borrowed.append(self)
-        lowering.invoke(_Ground(self), (), items)
+        lowering.invoke(_Ground(self.name, lowering.borrow(self.program)), (), items)
 
 
 class _Ground(Procedure):
-    def __init__(self, goal: AboutModels) -> None:
-        super().__init__(goal.name)
-        self.program: Any = weak_reference(goal.program)
+    def __init__(self, name: str, program: Loan[Any]) -> None:
+        super().__init__(name)
+        self.program = program
 
     def step(self, machine: Machine) -> bool:
         if is_rival(machine.scope):
@@ -100,7 +99,8 @@ def _give_models(machine: Machine, program_id: int) -> Task:
     theory = theory_of(machine)
     outline = theory.program.outlines[program_id]
     own = [rule for rule in outline.rules if id(rule._program) == program_id]
-    kept = (machine.store.kept, machine.store.kept_once)
+    kept = machine.store.holders
+    machine.search.at_end.append(theory.solver.close)
     yield from theory.load(list(range(1, len(theory.program.terms))))
     while (true := (yield from theory.solver.next_model())) is not None:
         machine.search.accept(Model(own, theory, true, kept))

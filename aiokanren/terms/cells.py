@@ -6,9 +6,9 @@ The variables of a goal are the user's `Variable`s. Those of a running search ar
 from __future__ import annotations
 
 from typing import Any, Final
-from weakref import ref as weak_reference
 
-from aiokanren.native import Small, borrowing, inline, lending, struct
+from aiokanren.native import Small, at_address, borrowing, inline, lending, struct
+from aiokanren.terms.loans import Loan, lend
 from aiokanren.terms.values import Term
 
 LIST: Final = 0  # an element, and the rest of the list
@@ -44,11 +44,11 @@ class Atom:
     """Any other value, or the shape of a record.
 
     Cells hide what they hold from the collector, so a value that could be part of a cycle is
-    reached through a weak `handle`. Whoever keeps the term must keep its `Holder`s too.
+    reached through a `Loan`. Whoever keeps the term must keep its `Holder`s too.
     """
 
     value: Any  # for a shape, a key that equal shapes share
-    handle: Any
+    loan: Loan[object] | None
     is_shape: bool
 
     def __eq__(self, other: object) -> bool:
@@ -60,13 +60,6 @@ class Atom:
             return hash(value)
         except TypeError:
             return hash(type(value))
-
-
-class Holder:
-    __slots__ = ("__weakref__", "value")
-
-    def __init__(self, value: object) -> None:
-        self.value = value
 
 
 NIL: Final = Atom(object(), None, False)
@@ -83,18 +76,12 @@ def make_atom(value: Any, kept: list[Any]) -> Term:
     if type(value) is bool:
         return TRUE if value else FALSE
     if type(value).__flags__ & COLLECTABLE_TYPE:
-        return Atom(None, hold(value, kept), False)
+        return Atom(None, lend(value, kept), False)
     return Atom(value, None, False)
 
 
-def hold(value: Any, kept: list[Any]) -> Any:
-    holder = Holder(value)
-    kept.append(holder)
-    return weak_reference(holder)
-
-
 def value_of(atom: Atom) -> Any:
-    return atom.value if atom.handle is None else atom.handle().value
+    return atom.value if atom.loan is None else at_address(atom.loan.address)
 
 
 @inline

@@ -15,6 +15,14 @@ def show(terms: Iterable[Term]) -> str:
     return ", ".join(_Printer().each(terms, 0))
 
 
+def safe_repr(value: object) -> str:
+    """A detached ORM row or a huge integer has no `repr`, and must not spoil a message."""
+    try:
+        return repr(value)
+    except Exception:
+        return f"<{type(value).__name__}>"
+
+
 class _Printer:
     def __init__(self) -> None:
         self.parts_left = _MOST_PARTS
@@ -35,8 +43,8 @@ class _Printer:
         if type(term) is Ref:
             return self.names.setdefault(term, f"_{len(self.names)}")
         if type(term) is Atom:
-            return "[]" if term is NIL else repr(value_of(term))
-        return repr(term)
+            return "[]" if term is NIL else safe_repr(value_of(term))
+        return safe_repr(term)
 
     def sequence(self, rest: Term, depth: int) -> str:
         items: list[Term] = []
@@ -52,7 +60,9 @@ class _Printer:
         layout, fields = value_of(cell.head), items_of(cell.tail)
         if type(layout) is DictLayout:
             texts = self.each([fields[place] for place in layout.places], depth)
-            pairs = (f"{key!r}: {text}" for key, text in zip(layout.keys, texts, strict=False))
+            pairs = (
+                f"{safe_repr(key)}: {text}" for key, text in zip(layout.keys, texts, strict=False)
+            )
             return f"{{{', '.join(pairs)}}}"
         inside = ", ".join(self.each(fields, depth))
         if layout.cls is tuple:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from sys import maxsize
 from typing import Any, Final
 
 from aiokanren.errors import UsageError
@@ -15,17 +16,18 @@ from aiokanren.terms.cells import (
     Atom,
     chain,
     embed,
-    hold,
     items_of,
     link,
     make_atom,
+    value_of,
 )
+from aiokanren.terms.loans import lend
 from aiokanren.terms.records import TUPLE, DictLayout, layout_of
 from aiokanren.terms.values import Cons, NotATerm, Splice, Term, Variable
 
 # Common shapes are made once, so that they compare by identity.
 TUPLE_HOLDERS: Final = list[Any]()
-TUPLE_SHAPES: Final = [Atom((id(tuple), n), hold(TUPLE, TUPLE_HOLDERS), True) for n in range(16)]
+TUPLE_SHAPES: Final = [Atom((id(tuple), n), lend(TUPLE, TUPLE_HOLDERS), True) for n in range(16)]
 
 
 @native
@@ -58,6 +60,9 @@ class Snapshot:
     seen: dict[int, Any]  # by id: None while unfinished, then the term
     finished: list[Any]  # keeps those ids in use
     layouts: dict[Any, Any]
+    dict_shapes: dict[tuple[str, ...], tuple[Atom, list[int]]]  # with the order of the fields
+    stack: list[Unfinished]
+    result: Term
 
     def __init__(self, kept: list[Any], rename: Callable[[Variable], Term] | None) -> None:
         self.kept = kept
@@ -65,13 +70,24 @@ class Snapshot:
         self.seen = {}
         self.finished = []
         self.layouts = {}
+        self.dict_shapes = {}
+        self.stack = []
 
     def term(self, value: Any) -> Term:
-        opened = self.open(value)
-        if type(opened) is not Unfinished:
-            return opened
-        stack = [opened]
-        while True:
+        self.start(value)
+        self.work(maxsize)
+        return self.result
+
+    def start(self, value: Any) -> None:
+        self.result = self.open(value)
+        if type(self.result) is Unfinished:
+            self.stack.append(self.result)
+
+    def work(self, parts: int) -> bool:
+        """Converts some parts, and tells whether `result` is ready."""
+        stack = self.stack
+        while stack and parts > 0:
+            parts -= 1
             top: Unfinished = stack[-1]
             if top.done < len(top.parts):
                 opened = self.open(top.parts[top.done])
@@ -79,14 +95,15 @@ class Snapshot:
                     stack.append(opened)
                     continue
             else:
-                opened = self.seen[id(top.value)] = top.finish()
+                opened = self.result = self.seen[id(top.value)] = top.finish()
                 self.finished.append(top.value)
                 stack.pop()
                 if not stack:
-                    return opened
+                    break
                 top = stack[-1]
             top.parts[top.done] = opened
             top.done += 1
+        return not stack
 
     def open(self, value: Any) -> Any:
         """The term for a value, or an `Unfinished` if its parts come first."""
@@ -119,9 +136,10 @@ class Snapshot:
 
     def take_apart(self, value: Any) -> Unfinished:
         if type(value) is list:
-            if type(value[-1]) is Splice:
-                return Unfinished(value, None, [*value[:-1], value[-1].variable])
-            return Unfinished(value, None, [*value, NIL])
+            items = [*value, NIL]  # a copy, since another thread may change the list
+            if len(items) > 1 and type(items[-2]) is Splice:
+                items[-2:] = [items[-2].variable]
+            return Unfinished(value, None, items)
         if type(value) is Cons:
             return Unfinished(value, None, [*value.items, value.tail])
         if type(value) is dict:
@@ -135,17 +153,26 @@ class Snapshot:
             return TUPLE_SHAPES[size]
         key = (id(layout.cls), size)
         if key not in self.layouts:
-            self.layouts[key] = Atom(key, hold(layout, self.kept), True)
+            self.layouts[key] = Atom(key, lend(layout, self.kept), True)
         return self.layouts[key]
 
     def take_dict_apart(self, value: dict[Any, Any]) -> Unfinished:
-        keys, values = list(value), list(value.values())
+        items = value.copy()
+        keys, values = tuple(items), list(items.values())
+        if not are_strings(keys):
+            shape, order = self.dict_shape(keys)
+        elif keys in self.dict_shapes:
+            shape, order = self.dict_shapes[keys]
+        else:
+            shape, order = self.dict_shapes[keys] = self.dict_shape(keys)
+        return Unfinished(value, shape, [values[index] for index in order])
+
+    def dict_shape(self, keys: tuple[Any, ...]) -> tuple[Atom, list[int]]:
         tokens = [self.key_tokens(key) for key in keys]
         ranks = [[rank(token) for token in key] for key in tokens]
         order = sorted(range(len(keys)), key=ranks.__getitem__)
         layout = DictLayout(dict, keys, sorted(range(len(keys)), key=order.__getitem__))
-        shape = Atom(tuple([tokens[index] for index in order]), hold(layout, self.kept), True)
-        return Unfinished(value, shape, [values[index] for index in order])
+        return Atom(tuple([tokens[index] for index in order]), lend(layout, self.kept), True), order
 
     def key_tokens(self, key: Any) -> Any:
         """A key as a flat tuple of atoms, so that keys compare as terms do."""
@@ -166,11 +193,18 @@ class Snapshot:
         return tuple(flat)
 
 
+def are_strings(values: tuple[object, ...]) -> bool:
+    for value in values:
+        if type(value) is not str:
+            return False
+    return True
+
+
 def rank(atom: Term) -> Any:
     """Puts atoms in an order in which equal ones have the same place."""
     if type(atom) is not Atom:
         return type(atom).__name__, atom
-    value = atom.value if atom.is_shape or atom.handle is None else atom.handle().value
+    value = atom.value if atom.is_shape else value_of(atom)
     return "other", id(type(value)), hash(atom), "" if atom.is_shape else repr(value)
 
 

@@ -1,9 +1,35 @@
 """The Python values that mean something special inside a term."""
 
+import os
+import sys
 from collections.abc import Iterable
+from itertools import count
 from typing import Any, TypeAlias
 
 Term: TypeAlias = Any
+
+
+class _Serials:
+    """Numbers that no other process has, so that an unpickled variable stays itself.
+
+    A process's random part is a multiple of the modulus of `hash`. So the hash of a serial is a
+    small count, and sets of variables have the same order in every run.
+    """
+
+    def __init__(self) -> None:
+        self._numbers = count()
+        self.renew()
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self.renew)
+
+    def renew(self) -> None:
+        self._start = int.from_bytes(os.urandom(8)) * sys.hash_info.modulus
+
+    def take(self) -> int:
+        return self._start + next(self._numbers)
+
+
+new_serial = _Serials().take
 
 
 class Variable:

@@ -66,7 +66,7 @@ class Bindings:
 
     def _new_ref(self, variable: Variable) -> Ref:
         # Of two variables the older stays, so parameters outlive the variables of a clause.
-        birth = variable.serial if type(variable.serial) is int else -1
+        birth = hash(variable.serial) if type(variable.serial) is int else -1
         # Cells hold it as it is, bound or not, so it must always get the occurs check.
         ref = Ref(None, None, birth, True)
         self._variables[ref] = variable

@@ -4,34 +4,36 @@ from __future__ import annotations
 
 from contextlib import nullcontext
 from inspect import isawaitable, iscoroutine
-from typing import Any
-from weakref import ref as weak_reference
+from typing import Any, Final
 
 from aiokanren.goals.core import as_goal
 from aiokanren.goals.variables import Home
-from aiokanren.kernel.compiler import compile_goal
+from aiokanren.kernel.compiler import GoalLowering, compile_goal
 from aiokanren.kernel.grounding import WhenGround
 from aiokanren.kernel.handles import Namespace
+from aiokanren.kernel.keeping import keep_while_needed
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure, call, proceed, row_of
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
-from aiokanren.scheduler.awaiting.waits import Job
+from aiokanren.scheduler.awaiting.jobs import Job
 from aiokanren.scheduler.delivery import PARTS_PER_STEP
 from aiokanren.scheduler.feeds import Outcome, read
 from aiokanren.terms.cells import NIL, list_of, walk
 from aiokanren.terms.copying import resolved
+from aiokanren.terms.loans import Loan
 from aiokanren.terms.reify import Reifier, refuse_variable
+from aiokanren.terms.snapshot import Snapshot
 
 
 @native
 class CallFunction(Procedure):
-    goal: Any  # a weak reference
+    goal: Loan[Any]
 
-    def __init__(self, goal: Any) -> None:
-        Procedure.__init__(self, goal.name)
-        self.goal = weak_reference(goal)
+    def __init__(self, goal: Loan[Any]) -> None:
+        Procedure.__init__(self, goal().name)
+        self.goal = goal
 
     def describe(self, args: Row) -> str:
         goal = self.goal()
@@ -41,6 +43,8 @@ class CallFunction(Procedure):
         machine.steps += 1
         result = self.goal().function(*values)
         machine.store.fuel = 0  # the function may have taken any time
+        if machine.observer is not None:
+            machine.observer(machine.store, self.goal().function, result)
         if type(result) is bool or type(result) is int or not isawaitable(result):
             return self.finish(machine, machine.args, result, home)
         job = Await(machine.search.need_waits(), self, machine.args, result, home)
@@ -62,18 +66,22 @@ class Await(Job):
         return self.procedure.describe(self.args)  # type: ignore[no-any-return]
 
     async def work(self) -> None:
-        with self.home or nullcontext():
-            result = await self.in_slot(self.take_awaitable)
-        self.feed.rows.append(Result(self.procedure, result, self.home))
+        if await self.wait_for_slot() or self.must_run_on():
+            awaitable, self.awaitable = self.awaitable, None
+            with self.home or nullcontext():
+                result = await self.interruptible(awaitable)
+            self.feed.rows.append(Result(self.procedure, result, self.home))
 
-    def take_awaitable(self) -> Any:
-        awaitable, self.awaitable = self.awaitable, None
-        return awaitable
+    def must_run_on(self) -> bool:
+        """A task or a future is under way from the moment that the function returns it."""
+        return not (self.may_interrupt or self.is_forced) and hasattr(self.awaitable, "cancel")
 
     def forget(self) -> None:
         if iscoroutine(self.awaitable):
             self.awaitable.close()
-        elif hasattr(self.awaitable, "cancel"):
+
+    def drop(self) -> None:
+        if hasattr(self.awaitable, "cancel"):
             self.awaitable.cancel()
 
 
@@ -138,8 +146,28 @@ class CallCompute(CallOnValues):
     def finish(self, machine: Machine, args: Row, result: Any, home: Any) -> bool:
         store = machine.store
         if type(result) is not int and type(result) is not str:
-            result = Namespace(store, NIL).term(result)
+            copier = Namespace(store, NIL).snapshot()
+            copier.start(result)
+            if not copier.work(PARTS_PER_STEP):
+                return call(machine, TAKE_LARGE_RESULT, row_of([args[0], copier]))
+            result = copier.result
         return unify(store, args[0], result) and settle(store) and proceed(machine)
+
+
+@native
+class TakeLargeResult(Procedure):
+    """Takes a term, and the snapshot of a value that it is to be unified with."""
+
+    def step(self, machine: Machine) -> bool:
+        store = machine.store
+        copier: Snapshot = machine.args[1]
+        store.fuel = 0
+        if not copier.work(PARTS_PER_STEP):
+            return True
+        return unify(store, machine.args[0], copier.result) and settle(store) and proceed(machine)
+
+
+TAKE_LARGE_RESULT: Final = TakeLargeResult("compute")
 
 
 @native
@@ -155,20 +183,27 @@ class CallProject(CallFunction):
     def finish(self, machine: Machine, args: Row, result: Any, home: Any) -> bool:
         goal = as_goal(result, f"What the function of {self.name} returns")
         namespace = Namespace(machine.store, args[-1])
-        code = compile_goal(goal, home.variables, self.name, machine.search.dialect, namespace)
+        lowering = GoalLowering(self.name, machine.search.dialect, namespace)
+        code = compile_goal(goal, home.variables, lowering)
+        keep_while_needed(machine, lowering.borrowed)
         return call(machine, code, NO_ARGUMENTS)
 
 
 def lower_where(lowering: Lowering, goal: Any, items: list[Any]) -> None:
-    lowering.borrowed.append(goal)
-    lowering.invoke(WhenGround(CallWhere(goal, 0), range(len(goal.terms))), goal.terms, items)
+    lowering.invoke(
+        WhenGround(CallWhere(lowering.borrow(goal), 0), range(len(goal.terms))), goal.terms, items
+    )
 
 
 def lower_compute(lowering: Lowering, goal: Any, items: list[Any]) -> None:
-    lowering.borrowed.append(goal)
-    lowering.invoke(WhenGround(CallCompute(goal, 1), range(1, len(goal.terms))), goal.terms, items)
+    lowering.invoke(
+        WhenGround(CallCompute(lowering.borrow(goal), 1), range(1, len(goal.terms))),
+        goal.terms,
+        items,
+    )
 
 
 def lower_project(lowering: Lowering, goal: Any, items: list[Any]) -> None:
-    lowering.borrowed.append(goal)
-    lowering.invoke(CallProject(goal), (*goal.terms, lowering.visible_variables()), items)
+    lowering.invoke(
+        CallProject(lowering.borrow(goal)), (*goal.terms, lowering.visible_variables()), items
+    )

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Protocol
 
-import anyio
 from anyio.lowlevel import RunVar
 
 from aiokanren.goals.sources import SourceDefinition
@@ -12,7 +12,10 @@ from aiokanren.goals.sources import SourceDefinition
 
 class Holder(Protocol):
     def hurry(self) -> None:
-        """Another call waits for the slot that this one has."""
+        """Another call waits for the place that this one has."""
+
+    def ring(self) -> None:
+        """Tells it that it has its place."""
 
 
 _gates: RunVar[dict[object, Gate]] = RunVar("aiokanren.gates")
@@ -25,29 +28,30 @@ class Gate:
         self.source = source
         self.gates = gates
         self.holders: dict[Holder, None] = {}
-        self.queue: dict[Holder, anyio.Event] = {}
+        self.queue: dict[Holder, int] = {}  # each with the id of the task that wants its answers
+        self.consumers: Counter[int] = Counter()  # of those ids
         self.nested: dict[Holder, tuple[object, ...]] = {}  # those in the queue that others await
 
     def has_room(self) -> bool:
         return self.source.limit is None or len(self.holders) < self.source.limit
 
-    async def enter(self, holder: Holder, enclosing: tuple[object, ...]) -> None:
-        """`leave` must follow, even if this is cancelled."""
+    def apply(self, holder: Holder, enclosing: tuple[object, ...], consumer: int) -> None:
+        """Adds it to the holders, now or later. `leave` must follow in any case."""
         if self.has_room():
             self.holders[holder] = None
             return
-        admitted = self.queue[holder] = anyio.Event()
+        self.queue[holder] = consumer
+        self.consumers[consumer] += 1
         if enclosing:
             self.nested[holder] = enclosing
-        if enclosing or len(self.queue) == 1:
-            for other in self.holders:
+        if enclosing or self.consumers[consumer] == 1:
+            for other in list(self.holders):
                 other.hurry()
             _break_deadlock(self.gates)
-        await admitted.wait()
 
     def leave(self, holder: Holder) -> None:
-        for place in (self.holders, self.queue, self.nested):
-            place.pop(holder, None)
+        self.holders.pop(holder, None)
+        self._dequeue(holder)
         if self.queue and self.has_room():
             self.admit(next(iter(self.nested or self.queue)))
         if not self.holders:
@@ -56,8 +60,15 @@ class Gate:
 
     def admit(self, holder: Holder) -> None:
         self.holders[holder] = None
+        self._dequeue(holder)
+        holder.ring()
+
+    def _dequeue(self, holder: Holder) -> None:
         self.nested.pop(holder, None)
-        self.queue.pop(holder).set()
+        if (consumer := self.queue.pop(holder, None)) is not None:
+            self.consumers[consumer] -= 1
+            if not self.consumers[consumer]:
+                del self.consumers[consumer]
 
 
 def gate_of(source: SourceDefinition) -> Gate:

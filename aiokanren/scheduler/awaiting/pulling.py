@@ -1,28 +1,39 @@
 """The job that reads an async generator."""
 
-from collections.abc import Callable
+from collections.abc import AsyncGenerator, Awaitable, Callable
 from typing import Any
 
 import anyio
 
 from aiokanren.kernel.machine import Branch
-from aiokanren.scheduler.awaiting.waits import Job, Waits
+from aiokanren.scheduler.awaiting.jobs import Job
+from aiokanren.scheduler.awaiting.waits import Waits
 from aiokanren.scheduler.pacing import current_pacer
 
 _END = object()
+# Past either of these, a generator is taken to be endless.
+_LENGTHY_ROWS = 10_000
+_LENGTHY_SECONDS = 1.0
+# How far a generator is read ahead when the search is too congested to ask for its rows.
+_FIRST_RELIEF = 1024
+_MOST_RELIEF = 100_000
 
 
 class Pull(Job):
     """Owns a generator from its start to its close, and advances it when a branch needs a row."""
 
-    def __init__(self, waits: Waits, open_generator: Callable[[], Any]) -> None:
+    def __init__(
+        self, waits: Waits, open_generator: Callable[[], AsyncGenerator[Any, None]], maker: object
+    ) -> None:
         super().__init__(waits)
+        self.rows_demanded = 0
         self._open_generator = open_generator
-        self._generator: Any = None
-        self._demanded: anyio.Event | None = None
+        self._maker = id(maker)
+        self._generator: AsyncGenerator[Any, None] | None = None  # while it is open
+        self._opened_at = 0.0
         self._rows_wanted = 0
 
-    def convert(self, value: Any) -> Any:
+    async def convert(self, value: Any) -> Any:
         raise NotImplementedError
 
     def rows_ahead(self) -> int:
@@ -31,31 +42,77 @@ class Pull(Job):
     def is_wanted(self) -> bool:
         return len(self.feed.rows) < self._rows_wanted
 
+    def is_lengthy(self) -> bool:
+        return (
+            len(self.feed.rows) >= _LENGTHY_ROWS
+            or anyio.current_time() - self._opened_at >= _LENGTHY_SECONDS
+        )
+
     def demand(self, reader: Branch) -> None:
         super().demand(reader)
-        self._rows_wanted = len(self.feed.rows) + 1 + self.rows_ahead()
-        self.hurry()
+        self.rows_demanded = len(self.feed.rows) + 1
+        self._rows_wanted = self.rows_demanded + self.rows_ahead()
+        self.ring()
 
-    def hurry(self) -> None:
-        if self._demanded is not None:
-            self._demanded.set()
+    def relieve(self) -> bool:
+        if self.is_pointless():
+            self.cancel()
+            return True
+        if self.waits.is_congested():
+            more = 2 * len(self.feed.rows) + _FIRST_RELIEF
+            self._rows_wanted = min(more, self.rows_demanded + _MOST_RELIEF)
+            self.ring()
+        return False
 
     async def work(self) -> None:
-        self._generator = self._open_generator()
-        pacer = current_pacer()
-        while not self.is_cancelled:
-            if not self.is_wanted():
-                self._demanded = anyio.Event()
-                await self._demanded.wait()
-                continue
-            value = await self.in_slot(lambda: anext(self._generator, _END))
-            if value is _END or self.is_cancelled:
-                return
-            self.feed.rows.append(self.convert(value))
+        self._pacer = current_pacer()
+        while (value := await self._next_value()) is not _END and not self.is_cancelled:
+            self.waits.slots.release(self, self._maker)
+            if self.waits.slots.is_paused:
+                self.waits.wake()
+            self.feed.rows.append(await self.convert(value))
             self.notify()
-            if self.is_wanted() and pacer.is_spent():
-                await pacer.next_slice()
+
+    async def share_the_loop(self) -> None:
+        if self._pacer.is_spent():
+            await self._pacer.next_slice()
+
+    async def _next_value(self) -> Any:
+        try:
+            if not await self._wait_for_turn():
+                return _END
+        except anyio.get_cancelled_exc_class() as cancelled:
+            if self._generator is None:
+                raise
+            # A deadline that the generator has set around its `yield` is its own to handle.
+            await self.insist_on_slot()
+            return await self._advance(self._generator.athrow(cancelled))
+        if self._generator is None:
+            self._generator, self._opened_at = self._open_generator(), anyio.current_time()
+        return await self._advance(anext(self._generator))
+
+    async def _wait_for_turn(self) -> bool:
+        while not (self.is_wanted() or self.is_cancelled):
+            self.waits.paused[self] = None
+            self.waits.wake()
+            try:
+                await self.sleep()
+            finally:
+                del self.waits.paused[self]
+        if self._generator is not None:
+            await self.share_the_loop()
+        return await self.wait_for_slot()
+
+    async def _advance(self, step: Awaitable[Any]) -> Any:
+        generator, self._generator = self._generator, None  # any exception has closed it
+        try:
+            value = await self.interruptible(step)
+        except StopAsyncIteration:
+            return _END
+        self._generator = generator
+        return value
 
     async def clean_up(self) -> None:
         if self._generator is not None:
+            await self.insist_on_slot()
             await self._generator.aclose()

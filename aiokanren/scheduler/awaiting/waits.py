@@ -1,132 +1,52 @@
-"""The awaiting side of one search: its jobs, each of which fills a feed from a task of its own."""
+"""The awaiting side of one search: all its jobs, and how they are ended."""
 
 from __future__ import annotations
 
-from collections.abc import Awaitable, Callable
-from contextvars import ContextVar
+from math import inf
 from typing import Any
 
 import anyio
 from anyio.lowlevel import checkpoint
 
-from aiokanren.kernel.machine import Branch
-from aiokanren.kernel.scopes import is_cut_off
+from aiokanren.scheduler.awaiting.jobs import Job, enclosing_jobs
 from aiokanren.scheduler.awaiting.slots import Slots
-from aiokanren.scheduler.awaiting.spawning import Spawner
-from aiokanren.scheduler.feeds import Feed, Supplier
+from aiokanren.scheduler.awaiting.spawning import Spawner, running_library
+from aiokanren.scheduler.feeds import Feed
 from aiokanren.scheduler.pacing import current_pacer
 from aiokanren.scheduler.tree import Strategy
 
 _MOST_QUEUED = 1024  # past this, the search pauses until some have had their turn
 _TASK_SECONDS = 0.00005  # what starting or cancelling a task will cost the loop's next turn
-
-_enclosing: ContextVar[tuple[Job, ...]] = ContextVar("aiokanren.enclosing", default=())
-
-
-class Job(Supplier):
-    def __init__(self, waits: Waits) -> None:
-        super().__init__()
-        self.waits = waits
-        self.enclosing = _enclosing.get()  # the jobs whose inner queries this one is part of
-        self.is_cancelled = False
-        self._cancellation: Any = None
-        waits.suppliers[self.feed] = self
-        waits.unstarted.append(self)
-
-    def describe(self) -> str:
-        raise NotImplementedError
-
-    async def work(self) -> None:
-        """Adds all the rows. It may be cancelled at any await."""
-        raise NotImplementedError
-
-    async def clean_up(self) -> None:
-        """Follows `work`, and is not cancelled."""
-
-    def forget(self) -> None:
-        """Follows a cancellation, also one that comes before the job has started."""
-
-    def is_urgent(self) -> bool:
-        """Whether others wait for it, so that it goes on while its query is paused."""
-        return False
-
-    def needs_slot(self) -> bool:
-        return True
-
-    async def in_slot(self, begin: Callable[[], Awaitable[Any]]) -> Any:
-        try:
-            if self.needs_slot():
-                await self.waits.slots.acquire(self)
-            return None if self.is_cancelled else await begin()
-        finally:
-            self.waits.slots.release(self)
-
-    def demand(self, reader: Branch) -> None:
-        self.readers.append(reader)
-        self.waits.awaited[self] = None
-
-    def notify(self) -> None:
-        if self.readers:
-            self.wake_readers(self.waits.strategy)
-            self.waits.awaited.pop(self, None)
-            self.waits.wake()
-
-    def is_pointless(self) -> bool:
-        return all(is_cut_off(self.waits.strategy.machine, scope) for scope in self.scopes)
-
-    def cancel(self) -> None:
-        self.is_cancelled = True
-        self.readers.clear()
-        self.waits.awaited.pop(self, None)
-        self.waits.suppliers.pop(self.feed, None)
-        self.forget()
-        if self._cancellation is not None:
-            self._cancellation.cancel()
-
-    def start(self, spawner: Spawner) -> None:
-        self._cancellation = spawner.cancellation()
-        self.waits.running[self] = None
-        spawner.spawn(self._run)
-
-    async def _run(self) -> None:
-        _enclosing.set((*self.enclosing, self))
-        try:
-            try:
-                with self._cancellation:
-                    if not self.is_cancelled:
-                        await self.work()
-            finally:
-                await self.clean_up()
-            self.feed.is_complete = True
-            self.notify()
-        except BaseException as error:
-            error.add_note(f"Raised while aiokanren ran {self.describe()}.")
-            if self.waits.race is not None and self.waits.race.excuses(self.scopes):
-                self.cancel()
-            else:
-                self.waits.error = self.waits.error or error
-        finally:
-            self.waits.suppliers.pop(self.feed, None)
-            del self.waits.running[self]
-            self.waits.wake()
+_STUCK_SECONDS = 0.02
 
 
 class Waits:
     def __init__(
-        self, strategy: Strategy, suppliers: dict[Feed, Any], concurrency: int, race: Any
+        self, strategy: Strategy, suppliers: dict[Feed, Any], options: Any, race: Any
     ) -> None:
         self.race = race
         self.strategy = strategy
         self.suppliers = suppliers
-        self.concurrency = concurrency
-        self.slots = Slots(concurrency)
+        self.concurrency: int = options.concurrency
+        self.may_interrupt = options.interrupt
+        self.enclosing = enclosing_jobs.get()
+        self.slots = Slots(options.concurrency)
         self.fetched: dict[Any, Feed] = {}  # by source and call
+        self.holders: list[object] = []  # of the users' objects in those rows
+        strategy.machine.kept[id(self.holders)] = self.holders
         self.unstarted: list[Job] = []
         self.running: dict[Job, None] = {}
         self.awaited: dict[Job, None] = {}
-        self.error: BaseException | None = None
+        self.paused: dict[Job, None] = {}  # those with an open generator that no branch waits for
+        self.consumer = 0  # the id of the task that asks for the answers
+        self.is_ending = False  # if so, no more user code starts, except to clean up
+        self.was_forced = False  # whether an await that was to run on has been interrupted
+        self._error: BaseException | None = None
         self._spawner: Spawner | None = None
         self._news: anyio.Event | None = None
+        self._stuck_at = inf  # on the loop's clock
+        self._patience = _STUCK_SECONDS
+        self._relieved_cuts = 0
 
     def is_congested(self) -> bool:
         return len(self.awaited) >= self.concurrency + _MOST_QUEUED
@@ -134,28 +54,72 @@ class Waits:
     def owed_seconds(self) -> float:
         return len(self.unstarted) * _TASK_SECONDS
 
+    def is_using_only_slot(self) -> bool:
+        """Whether the caller must not get an answer yet, as it may share the one connection."""
+        return self.concurrency == 1 and not self.may_interrupt and bool(self.slots.holders)
+
+    def resume(self) -> None:
+        if self._spawner is not None:
+            self.consumer = self._spawner.current_task_id()
+        self.slots.pause(False)
+
     def start_jobs(self) -> None:
         self._spawner = self._spawner or Spawner()
+        self.consumer = self._spawner.current_task_id()
         current_pacer().deadline -= self.owed_seconds()
-        for job in self.unstarted:
-            if not job.is_cancelled:
+        self.unstarted.reverse()
+        while self.unstarted:
+            job = self.unstarted.pop()
+            if not job.is_cancelled or job.must_run_on():
                 job.start(self._spawner)
-        self.unstarted.clear()
+            else:
+                job.drop()
+
+    def relieve_if_stuck(self) -> float:
+        """Frees what paused generators hold. Gives the seconds after which to call it again."""
+        cuts = self.strategy.machine.scattered_cuts
+        has_cause = cuts != self._relieved_cuts or self.is_congested()
+        if not (has_cause and self.paused and self.awaited):
+            return inf
+        now = anyio.current_time()
+        self._stuck_at = min(self._stuck_at, now + self._patience)
+        if self.slots.holders and now < self._stuck_at:
+            return self._stuck_at - now
+        self._stuck_at, self._relieved_cuts = inf, cuts
+        if sum(job.relieve() for job in list(self.paused)) and not self.is_congested():
+            self._patience = 0  # what has made it stick once will do so again
+        return inf
+
+    def fail(self, error: BaseException) -> None:
+        if self._error is None:
+            self._error = error
+        self.is_ending = True
+        self.wake()
 
     def raise_error(self) -> None:
-        error, self.error = self.error, None
+        error, self._error = self._error, None
         if error is not None:
             try:
                 raise error
             finally:
                 del error  # the traceback holds this frame
 
+    def notice_progress(self) -> None:
+        self._stuck_at = inf
+        self.wake()
+
+    def notice_forced_interruption(self) -> None:
+        for waits in (self, *(job.waits for job in self.enclosing)):
+            waits.was_forced = True
+
     def wake(self) -> None:
-        if self._news is not None:
-            self._news.set()
+        news, self._news = self._news, None
+        if news is not None:
+            news.set()
 
     async def news(self) -> None:
-        self._news = anyio.Event()
+        if self._news is None:
+            self._news = anyio.Event()
         await self._news.wait()
 
     def cancel_pointless(self) -> None:
@@ -163,38 +127,63 @@ class Waits:
             if job.is_pointless():
                 job.cancel()
 
-    def cancel_all(self) -> None:
+    def cancel_all(self, is_forced: bool = False) -> None:
+        self.is_ending = True
         for job in [*self.unstarted, *self.running]:
-            job.cancel()
-        self.unstarted.clear()
+            job.cancel(is_forced)
+        if self.unstarted and running_library() is not None:
+            self.start_jobs()
+        while self.unstarted:
+            self.unstarted.pop().drop()
 
     def abandon(self) -> None:
         """For a search that has been dropped. Its tasks end soon after."""
+        self.is_ending = True
         if self._spawner is None:
             self.cancel_all()
         else:
             self._spawner.call_soon(self.cancel_all)
 
-    async def close(self) -> None:
-        """Returns once every task has ended, however often the caller is cancelled meanwhile."""
-        interruption: BaseException | None = None
-        with anyio.CancelScope(shield=True):
-            while self.running or self.unstarted:
-                try:
-                    await self._end_tasks()
-                except anyio.get_cancelled_exc_class() as cancelled:
-                    interruption = cancelled
-        if interruption is not None:
-            raise interruption
+    async def close(self, seconds: float) -> None:
+        """Returns once every task has ended, however often the caller is cancelled meanwhile.
 
-    async def _end_tasks(self) -> None:
+        The awaits that may not be interrupted get that many seconds.
+        """
+        self.is_ending = True
+        self.wake()
+        cancellation: BaseException | None = None
+        is_shielded = False
+        for job in self.enclosing:
+            job.ending_inside.add(self)
+        while self.running or self.unstarted:
+            is_forced = seconds <= 0
+            deadline = inf if is_forced else anyio.current_time() + seconds
+            try:
+                with anyio.CancelScope(deadline=deadline, shield=is_forced or is_shielded):
+                    await self._end_tasks(is_forced)
+                seconds = 0
+            except anyio.get_cancelled_exc_class() as cancelled:
+                cancellation, is_shielded = cancelled, True
+                seconds = seconds if self.is_merely_unwanted() else 0
+        for job in self.enclosing:
+            job.ending_inside.discard(self)
+        self.fetched.clear()
+        if cancellation is not None:
+            raise cancellation
+
+    def is_merely_unwanted(self) -> bool:
+        """Whether it has been cancelled because a branch of an outer query no longer needs it."""
+        jobs = self.enclosing
+        return any(job.is_cancelled for job in jobs) and not any(job.is_forced for job in jobs)
+
+    async def _end_tasks(self, is_forced: bool) -> None:
         pacer = current_pacer()
         for job in list(self.running):
-            job.cancel()
+            job.cancel(is_forced)
             pacer.deadline -= _TASK_SECONDS
             if pacer.is_spent() and len(self.running) > self.concurrency:
                 await pacer.next_slice()
-        self.cancel_all()
+        self.cancel_all(is_forced)
         while self.running:
             await self.news()
         await checkpoint()  # the last task has yet to return

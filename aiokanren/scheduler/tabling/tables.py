@@ -8,6 +8,7 @@ from aiokanren.constraints.solver import concluding
 from aiokanren.goals.analysis import first_literal, traits_of
 from aiokanren.kernel.branch_locals import clear_for_table
 from aiokanren.kernel.compiler import call_terms, procedure_for
+from aiokanren.kernel.keeping import keep_beyond_branch
 from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import (
     Branch,
@@ -167,6 +168,7 @@ class CallTable(Procedure):
         tables: Tables = machine.search.need_tables()
         machine.steps += 1
         machine.store.fuel -= 20
+        keep_beyond_branch(machine)
         key = (self.body, is_rival(machine.scope), variant_key(machine.store, machine.args))
         feed = tables.feeds.get(key)
         if feed is None:
