@@ -1,38 +1,40 @@
-"""An access-control service: rules in aiokanren, data in SQLite, HTTP by Starlette and uvicorn.
+"""An access-control service: rules in aiokanren, data in SQL, HTTP by Starlette and uvicorn.
 
-    GET /check/{user}/{action}/{resource}    {"allowed": true}
-    GET /why/{user}/{action}/{resource}      the memberships and the grant that allow it, as text
-    GET /permissions/{user}                  a line of JSON for each permission, as it is found
+    GET  /check/{user}/{action}/{resource}   {"allowed": true}
+    POST /do/{user}/{action}/{resource}      logs the action, in the transaction that checks it
+    GET  /why/{user}/{action}/{resource}     the memberships and the grant that allow it, as text
+    GET  /permissions/{user}                 all that the user may do
 
-This needs `pip install aiosqlite httpx starlette uvicorn uvloop`. It starts the service on a free
-port, asks it a few questions and stops; with `--serve` it stays up.
+This needs `pip install aiosqlite httpx "sqlalchemy[asyncio]" starlette uvicorn`. It starts the
+service on a free port, asks it a few questions and stops; with `--serve` it stays up. It uses a
+temporary SQLite file, or an empty database whose URL you give, as in postgresql+asyncpg://...
 """
 
-import json
 import socket
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from typing import Any
+from contextvars import ContextVar
+from tempfile import TemporaryDirectory
 
-import aiosqlite
 import anyio
 import httpx
 import uvicorn
-import uvloop
+from sqlalchemy import text
+from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_engine
 from starlette.applications import Starlette
-from starlette.middleware import Middleware
 from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse
 from starlette.routing import Route
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import ASGIApp
 
-from aiokanren import Goal, Relation, answers, eq, explain, relation, run, source, var, variables
+from aiokanren import Goal, eq, explain, holds, relation, run, source, var, variables
 
 SAMPLE_DATA = """
 create table memberships (member text, team text, primary key (member, team));
 create table grants (holder text, action text, resource text,
                      primary key (holder, action, resource));
+create table actions (actor text, action text, resource text);
 insert into memberships values
     ('ada', 'compilers'), ('compilers', 'engineering'), ('engineering', 'staff'),
     ('engineering', 'on-call'), ('on-call', 'engineering'),  -- a cycle
@@ -40,108 +42,92 @@ insert into memberships values
 insert into grants values
     ('staff', 'read', 'handbook'), ('engineering', 'read', 'handbook'),
     ('compilers', 'write', 'parser'), ('on-call', 'restart', 'website'),
-    ('finance', 'read', 'ledger'), ('grace', 'write', 'ledger');
+    ('finance', 'read', 'ledger'), ('grace', 'write', 'ledger')
 """
 
-
-def policy(database: aiosqlite.Connection) -> Relation:
-    """The relation `may(user, action, resource)`. Every query reads the database afresh."""
-
-    @source(needs=["member"])
-    async def member_of(member: str, team: object) -> AsyncIterator[tuple[Any, ...]]:
-        sql = "select member, team from memberships where member = ?"
-        for row in await database.execute_fetchall(sql, [member]):
-            yield tuple(row)
-
-    @source(needs=["holder"])
-    async def granted(
-        holder: str, action: object, resource: object
-    ) -> AsyncIterator[tuple[Any, ...]]:
-        sql = "select holder, action, resource from grants where holder = ?"
-        for row in await database.execute_fetchall(sql, [holder]):
-            yield tuple(row)
-
-    # Tabled, so that it ends although teams contain each other.
-    @relation(tabled=True)
-    def acts_as(user: object, role: object) -> Goal:
-        inner = var()
-        return eq(role, user) | (acts_as(user, inner) & member_of(inner, role))
-
-    # Tabled, so that a permission which two teams grant is given once.
-    @relation(tabled=True)
-    def may(user: object, action: object, resource: object) -> Goal:
-        role = var()
-        return acts_as(user, role) & granted(role, action, resource)
-
-    return may
+connection: ContextVar[AsyncConnection] = ContextVar("connection")
 
 
-class JSONLines:
-    """A response that sends each answer as it is found.
-
-    `StreamingResponse` would need a generator that yields inside the `async with` block, and it
-    does not close that generator when the client leaves. Here the block always ends in its task.
-    """
-
-    def __init__(self, query: object, goal: Goal) -> None:
-        self._query, self._goal = query, goal
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        headers = [(b"content-type", b"application/x-ndjson")]
-        await send({"type": "http.response.start", "status": 200, "headers": headers})
-        async with answers(self._query, self._goal) as stream:
-            async for answer in stream:
-                line = f"{json.dumps(answer)}\n".encode()
-                await send({"type": "http.response.body", "body": line, "more_body": True})
-        await send({"type": "http.response.body"})
+# An interrupted statement would abort the request's transaction.
+@source(needs=["member"], interrupt=False)
+async def member_of(member: str, team: object) -> AsyncIterator[tuple[str, ...]]:
+    sql = text("select member, team from memberships where member = :member")
+    for row in await connection.get().execute(sql, {"member": member}):
+        yield tuple(row)
 
 
-class CancelOnDisconnect:
-    """Cancels a request, and so its search, when the client leaves. It discards request bodies."""
-
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = app
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http":
-            return await self._app(scope, receive, send)
-
-        async def watch_the_client() -> None:
-            while (await receive())["type"] != "http.disconnect":
-                pass
-            tasks.cancel_scope.cancel()
-
-        async with anyio.create_task_group() as tasks:
-            tasks.start_soon(watch_the_client)
-            await self._app(scope, receive, send)
-            tasks.cancel_scope.cancel()
+@source(needs=["holder"], interrupt=False)
+async def granted(holder: str, action: object, resource: object) -> AsyncIterator[tuple[str, ...]]:
+    sql = text("select holder, action, resource from grants where holder = :holder")
+    for row in await connection.get().execute(sql, {"holder": holder}):
+        yield tuple(row)
 
 
-def create_app(database: aiosqlite.Connection) -> Starlette:
-    may = policy(database)
+@relation(tabled=True)  # so that it ends although teams contain each other
+def acts_as(user: object, role: object) -> Goal:
+    inner = var()
+    return eq(role, user) | (acts_as(user, inner) & member_of(inner, role))
+
+
+@relation(tabled=True)  # so that a permission which two teams grant is given once
+def may(user: object, action: object, resource: object) -> Goal:
+    role = var()
+    return acts_as(user, role) & granted(role, action, resource)
+
+
+def create_app(engine: AsyncEngine) -> Starlette:
+    """A connection runs one statement at a time, so each query has `concurrency=1`."""
+
+    @asynccontextmanager
+    async def transaction() -> AsyncIterator[AsyncConnection]:
+        async with engine.begin() as opened:
+            connection.set(opened)
+            yield opened
 
     async def check(request: Request) -> JSONResponse:
-        # One proof is enough: look-ups that are still under way are cancelled.
-        question = [request.path_params[name] for name in ("user", "action", "resource")]
-        return JSONResponse({"allowed": bool(await run(1, True, may(*question)))})
+        async with transaction():
+            return JSONResponse({"allowed": await holds(may(**request.path_params), concurrency=1)})
+
+    async def do(request: Request) -> JSONResponse:
+        async with transaction() as opened:
+            sql = text("insert into actions values (:user, :action, :resource)")
+            await opened.execute(sql, request.path_params)
+            if not (allowed := await holds(may(**request.path_params), concurrency=1)):
+                await opened.rollback()
+        return JSONResponse({"done": allowed}, status_code=200 if allowed else 403)
 
     async def why(request: Request) -> PlainTextResponse:
-        question = [request.path_params[name] for name in ("user", "action", "resource")]
-        for _, proof in await explain(1, True, may(*question)):
-            return PlainTextResponse(f"{proof}\n")
+        async with transaction():
+            for _, proof in await explain(1, True, may(**request.path_params), concurrency=1):
+                return PlainTextResponse(f"{proof}\n")
         return PlainTextResponse("Nothing allows it.\n", status_code=404)
 
-    async def permissions(request: Request) -> JSONLines:
+    async def permissions(request: Request) -> JSONResponse:
         action, resource = variables(2)
         goal = may(request.path_params["user"], action, resource)
-        return JSONLines({"action": action, "resource": resource}, goal)
+        async with transaction():
+            return JSONResponse(sorted(await run(None, (action, resource), goal, concurrency=1)))
 
     routes = [
         Route("/check/{user}/{action}/{resource}", check),
+        Route("/do/{user}/{action}/{resource}", do, methods=["POST"]),
         Route("/why/{user}/{action}/{resource}", why),
         Route("/permissions/{user}", permissions),
     ]
-    return Starlette(routes=routes, middleware=[Middleware(CancelOnDisconnect)])
+    return Starlette(routes=routes)
+
+
+@asynccontextmanager
+async def sample_database(url: str | None = None) -> AsyncIterator[AsyncEngine]:
+    with TemporaryDirectory() as folder:
+        engine = create_async_engine(url or f"sqlite+aiosqlite:///{folder}/data?timeout=60")
+        try:
+            async with engine.begin() as opened:
+                for statement in SAMPLE_DATA.split(";"):
+                    await opened.execute(text(statement))
+            yield engine
+        finally:
+            await engine.dispose()
 
 
 @asynccontextmanager
@@ -156,30 +142,25 @@ async def serving(app: ASGIApp) -> AsyncIterator[str]:
             server.should_exit = True
 
 
-async def ask_questions(url: str) -> None:
-    async with httpx.AsyncClient(base_url=url, trust_env=False) as client:
-        for path in (
-            "/check/ada/restart/website",
-            "/check/ada/read/ledger",
-            "/why/ada/read/handbook",
-            "/permissions/ada",
-        ):
-            print(f"GET {path}")
-            async with client.stream("GET", path) as response:
-                async for line in response.aiter_lines():
-                    print(f"  {line}")
-
-
 async def main() -> None:
-    async with aiosqlite.connect(":memory:") as database:
-        await database.executescript(SAMPLE_DATA)
-        async with serving(create_app(database)) as url:
-            await ask_questions(url)
-            if "--serve" in sys.argv:
-                print(f"Serving at {url}. Press Ctrl-C to stop.", flush=True)
-                await anyio.sleep_forever()
+    database_url = next((each for each in sys.argv[1:] if each != "--serve"), None)
+    async with (
+        sample_database(database_url) as engine,
+        serving(create_app(engine)) as url,
+        httpx.AsyncClient(base_url=url, trust_env=False) as client,
+    ):
+        for request in (
+            "GET /check/ada/read/ledger",
+            "POST /do/ada/restart/website",
+            "GET /why/ada/read/handbook",
+            "GET /permissions/ada",
+        ):
+            print(request, (await client.request(*request.split())).text, sep="\n")
+        if "--serve" in sys.argv:
+            print(f"Serving at {url}. Press Ctrl-C to stop.", flush=True)
+            await anyio.sleep_forever()
 
 
 if __name__ == "__main__":
     with suppress(KeyboardInterrupt):
-        uvloop.run(main())
+        anyio.run(main)

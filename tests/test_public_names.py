@@ -13,7 +13,7 @@ PUBLIC_NAMES = {
         Var Free Cons Constrained var variables cons register_term
         Goal eq succeed fail conj disj conde fresh conda condu onceo
         Relation relation Facts source where compute project goal State
-        run run_sync answers Stats COMPILED explain Proof
+        run run_sync answers holds Stats COMPILED explain Proof
         neq typeo symbolo numbero booleano absento presento one_of has_items
         constrain pconstraint noto
         KanrenError UsageError InstantiationError NotGroundError SearchLimitError

@@ -6,6 +6,7 @@ from itertools import count
 
 import anyio
 import pytest
+import uvloop
 
 from aiokanren import (
     State,
@@ -13,6 +14,7 @@ from aiokanren import (
     compute,
     eq,
     goal,
+    holds,
     project,
     relation,
     run,
@@ -34,7 +36,7 @@ class Queries:
 
     def __init__(self, strike_at=None, strike=None):
         self.strike_at, self.strike, self.awaits = strike_at, strike, count()
-        self.has_struck, self.user_code = False, Gauge()
+        self.has_struck, self.user_code, self.closings = False, Gauge(), 0
         self.edge = source(needs=["start"])(self.edges_from)
         self.single_edge = source(needs=["start"], limit=1)(self.edges_from)
 
@@ -54,8 +56,10 @@ class Queries:
                     yield start, (start + step) % 3
                 await self.pause()
             finally:
+                self.closings += 1
                 with anyio.CancelScope(shield=True):  # as closing a cursor would
                     await pass_turns(2)
+                self.closings -= 1
 
     async def join(self):
         x, y = variables(2)
@@ -108,9 +112,13 @@ class Queries:
         x, y = variables(2)
         assert len(await run(1, y, self.edge(0, x), self.edge(x, y))) == 1
 
+    async def uninterrupted(self):
+        x, y = variables(2)
+        assert await holds(self.edge(0, x), self.edge(x, y), interrupt=False)
+
 
 EXHAUSTIVE = ["join", "limited_join", "functions", "stream", "table", "nested", "states"]
-every_query = pytest.mark.parametrize("name", [*EXHAUSTIVE, "first_answer"])
+every_query = pytest.mark.parametrize("name", [*EXHAUSTIVE, "first_answer", "uninterrupted"])
 
 
 @pytest.mark.parametrize("name", EXHAUSTIVE)
@@ -164,6 +172,7 @@ async def test_a_cancellation_at_any_turn_of_the_loop_ends_everything(name):
         if not scope.cancel_called:
             break
     assert turns >= 3
+    assert queries.closings == 0
 
 
 @every_query
@@ -186,6 +195,38 @@ def test_a_native_cancellation_at_any_turn_of_the_loop_ends_everything(name, loo
         queries, turns = Queries(), 0
         while await is_cancelled_after(turns, queries):
             turns += 1
+        assert queries.closings == 0
         return turns
 
     assert LOOPS[loop](cancel_at_each_turn) >= 3
+
+
+@every_query
+@pytest.mark.parametrize("run_main", [asyncio.run, uvloop.run], ids=["asyncio", "uvloop"])
+def test_the_loop_can_shut_down_at_any_turn(name, run_main):
+    async def leave_after(turns, queries):
+        task = asyncio.create_task(getattr(queries, name)())
+        await pass_turns(turns)
+        return task, task.done()
+
+    for turns in count():
+        queries = Queries()
+        task, was_done = run_main(leave_after(turns, queries))
+        assert task.done()
+        assert queries.user_code.running == 0
+        if was_done:
+            break
+
+
+@pytest.mark.skipif(not hasattr(asyncio, "eager_task_factory"), reason="needs Python 3.12")
+@pytest.mark.parametrize("name", EXHAUSTIVE)
+async def test_under_eager_tasks_an_exception_at_any_await_arrives(name):
+    def fail():
+        raise Injected
+
+    asyncio.get_running_loop().set_task_factory(asyncio.eager_task_factory)
+    await getattr(counted := Queries(), name)()
+    for point in range(next(counted.awaits)):
+        queries = Queries(point, fail)
+        with leaving_nothing(queries.user_code), pytest.raises(Injected):
+            await getattr(queries, name)()

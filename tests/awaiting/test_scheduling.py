@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import anyio
 import pytest
+import trio.testing
 
 from aiokanren import (
     Facts,
@@ -202,15 +203,13 @@ async def test_calls_that_wait_for_a_limit_leave_concurrency_to_others():
 
 
 def test_with_only_awaits_pending_the_search_sleeps():
-    trio_testing = pytest.importorskip("trio.testing")
-
     async def sleep_then_answer():
         x, silence = var(), Silence()
         return await run(1, x, silence.silent(x) | compute(x, anyio.sleep, 3600))
 
     # This clock moves only once every task is blocked, so a search that polls would hang.
-    clock = trio_testing.MockClock(autojump_threshold=0)
-    assert LOOPS["trio"](sleep_then_answer, backend_options={"clock": clock}) == [None]
+    clock = trio.testing.MockClock(autojump_threshold=0)
+    assert trio.run(sleep_then_answer, clock=clock) == [None]
 
 
 @on_every_loop

@@ -1,69 +1,48 @@
-"""The access-control service, on uvloop and over a loopback socket."""
+"""The access-control service over a loopback socket, on SQLite and on PostgreSQL."""
 
 import asyncio
-import json
 import re
 from contextlib import asynccontextmanager
-from functools import wraps
 from urllib.parse import quote
 
-import aiosqlite
 import httpx
-import uvloop
+import pytest
+from sqlalchemy import text
 
-from examples.access_control import SAMPLE_DATA, create_app, serving
+from aiokanren import COMPILED
+from examples.access_control import create_app, sample_database, serving
+from support.postgres import with_driver
 
 # The oracle: the same policy in SQL alone.
 PERMISSIONS = """
 with recursive roles(name) as (
-    select ? union select team from memberships join roles on member = name
+    select cast(:user as text) union select team from memberships join roles on member = name
 )
 select distinct action, resource from grants join roles on holder = name order by 1, 2
 """
 
 
-class StallingDatabase:
-    """A real database, whose look-ups of the team `limbo` never return."""
-
-    def __init__(self, connection):
-        self.connection = connection
-        self.stalled, self.cancelled = asyncio.Event(), asyncio.Event()
-
-    async def execute_fetchall(self, sql, parameters):
-        if "limbo" in parameters:
-            self.stalled.set()
-            try:
-                await asyncio.Event().wait()
-            finally:
-                self.cancelled.set()
-        return await self.connection.execute_fetchall(sql, parameters)
-
-    async def join(self, member, team):
-        await self.connection.execute("insert into memberships values (?, ?)", [member, team])
+@pytest.fixture(params=["sqlite", "asyncpg"])
+def url(request):
+    if request.param != "sqlite":
+        return with_driver(request.getfixturevalue("postgres"), request.param)
 
 
 @asynccontextmanager
-async def service():
-    async with aiosqlite.connect(":memory:") as connection:
-        await connection.executescript(SAMPLE_DATA)
-        database = StallingDatabase(connection)
+async def service(url):
+    async with sample_database(url) as engine:
         async with (
-            serving(create_app(database)) as url,
-            httpx.AsyncClient(base_url=url, trust_env=False) as client,
+            serving(create_app(engine)) as address,
+            httpx.AsyncClient(base_url=address, trust_env=False, timeout=60) as client,
         ):
-            yield client, database
+            yield client, engine
+        assert engine.pool.checkedout() == 0
 
 
-def on_uvloop(test):
-    async def run_and_check_for_strays():
-        await test()
-        assert asyncio.all_tasks() == {asyncio.current_task()}
-
-    @wraps(test, assigned=("__name__", "__qualname__"))
-    def run_test():
-        uvloop.run(run_and_check_for_strays())
-
-    return run_test
+async def execute(engine, sql, **parameters):
+    async with engine.begin() as connection:
+        result = await connection.execute(text(sql), parameters)
+        return [list(row) for row in result] if result.returns_rows else None
 
 
 async def is_allowed(client, *question):
@@ -71,75 +50,59 @@ async def is_allowed(client, *question):
     return response.raise_for_status().json()["allowed"]
 
 
-@on_uvloop
-async def test_both_routes_agree_with_a_recursive_sql_query():
-    async with service() as (client, database):
-        fetch = database.connection.execute_fetchall
-        everything = await fetch("select distinct action, resource from grants order by 1, 2")
+async def test_both_routes_agree_with_a_recursive_sql_query(url):
+    async with service(url) as (client, engine):
+        everything = await execute(engine, "select distinct action, resource from grants")
         for user in ("ada", "grace", "on-call", "nobody"):
-            expected = await fetch(PERMISSIONS, [user])
-            lines = (await client.get(f"/permissions/{user}")).raise_for_status().iter_lines()
-            streamed = [(row["action"], row["resource"]) for row in map(json.loads, lines)]
-            assert sorted(streamed) == expected
-            assert [row for row in everything if await is_allowed(client, user, *row)] == expected
+            expected = await execute(engine, PERMISSIONS, user=user)
+            assert (await client.get(f"/permissions/{user}")).json() == expected
+            allowed = [row for row in everything if await is_allowed(client, user, *row)]
+            assert sorted(allowed) == expected
 
 
-@on_uvloop
-async def test_why_cites_a_chain_of_rows_from_the_user_to_the_grant():
-    async with service() as (client, database):
-        fetch = database.connection.execute_fetchall
-        memberships = await fetch("select * from memberships")
-        grants = await fetch("select * from grants")
-        for action, resource in await fetch(PERMISSIONS, ["ada"]):
+async def test_why_cites_a_chain_of_rows_from_the_user_to_the_grant(url):
+    async with service(url) as (client, engine):
+        memberships = await execute(engine, "select * from memberships")
+        grants = await execute(engine, "select * from grants")
+        for action, resource in await execute(engine, PERMISSIONS, user="ada"):
             proof = (await client.get(f"/why/ada/{action}/{resource}")).raise_for_status().text
             role = "ada"
             for member, team in re.findall(r"member_of\('(.*)', '(.*)'\)", proof):
                 assert member == role
-                assert (member, team) in memberships
+                assert [member, team] in memberships
                 role = team
-            assert (role, action, resource) in grants
+            assert [role, action, resource] in grants
             assert f"granted{role, action, resource}" in proof
         assert (await client.get("/why/ada/read/ledger")).status_code == 404
 
 
-@on_uvloop
-async def test_the_next_request_sees_a_new_member_even_with_a_quote_in_the_name():
-    async with service() as (client, database):
+async def test_the_next_request_sees_a_new_member_even_with_a_quote_in_the_name(url):
+    async with service(url) as (client, engine):
         assert not await is_allowed(client, "o'hara", "read", "ledger")
-        await database.join("o'hara", "finance")
+        await execute(engine, "insert into memberships values (:name, 'finance')", name="o'hara")
         assert await is_allowed(client, "o'hara", "read", "ledger")
 
 
-@on_uvloop
-async def test_a_check_does_not_wait_for_a_look_up_that_it_does_not_need():
-    async with service() as (client, database):
-        await database.join("ada", "limbo")
-        assert await is_allowed(client, "ada", "restart", "website")
-        assert database.cancelled.is_set()
+async def test_no_acknowledged_commit_is_lost_although_clients_disconnect(url):
+    numbers, acknowledged, refused = iter(range(1000 if COMPILED else 100)), set(), set()
 
+    async def send_some(client):
+        for number in numbers:
+            path = f"/do/user{number}/read/{'ledger' if number % 7 == 0 else 'handbook'}"
+            if number % 5:
+                status = (await client.post(path)).status_code
+                {200: acknowledged, 403: refused}[status].add(f"user{number}")
+                continue
+            _, writer = await asyncio.open_connection(client.base_url.host, client.base_url.port)
+            writer.write(f"POST {path} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+            await asyncio.sleep(number % 4 / 1000)
+            writer.close()
 
-@on_uvloop
-async def test_answers_stream_while_a_look_up_stalls_and_hanging_up_cancels_it():
-    async with service() as (client, database):
-        await database.join("grace", "limbo")
-        reader, writer = await asyncio.open_connection(client.base_url.host, client.base_url.port)
-        writer.write(b"GET /permissions/grace HTTP/1.1\r\nHost: localhost\r\n\r\n")
-        await reader.readuntil(b"handbook")
-        await database.stalled.wait()
-        assert not database.cancelled.is_set()
-        writer.close()
-        await database.cancelled.wait()
-        assert await is_allowed(client, "ada", "read", "handbook")
-
-
-@on_uvloop
-async def test_hanging_up_cancels_a_check_that_has_sent_nothing_yet():
-    async with service() as (client, database):
-        await database.join("grace", "limbo")
-        request = asyncio.create_task(is_allowed(client, "grace", "write", "parser"))
-        await database.stalled.wait()
-        assert not database.cancelled.is_set()
-        request.cancel()
-        await asyncio.wait([request])
-        await database.cancelled.wait()
-        assert await is_allowed(client, "ada", "read", "handbook")
+    async with service(url) as (client, engine):
+        users = ", ".join(f"('user{number}', 'compilers')" for number in range(1000))
+        await execute(engine, f"insert into memberships values {users}")
+        await asyncio.gather(*(send_some(client) for _ in range(20)))
+        logged = {actor for (actor,) in await execute(engine, "select actor from actions")}
+    assert acknowledged and refused
+    assert acknowledged <= logged
+    assert not refused & logged

@@ -1,15 +1,18 @@
 """Workers that share no memory with the caller."""
 
 import os
-from concurrent.futures import ProcessPoolExecutor
+import random
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
+from itertools import count, product
 from multiprocessing import get_context
 from typing import NamedTuple
 
 import pytest
 
-from aiokanren import Facts, compute, eq, register_term, run, variables, where
+from aiokanren import Facts, UsageError, compute, eq, register_term, run, var, variables, where
 from support.executors import Recorded, orderings
 from support.processes import run_python
 from support.relations import membero
@@ -114,3 +117,28 @@ async def test_a_broken_pool_raises():
         for goal in (where(os._exit, 1), eq(x, 1)):
             with pytest.raises(BrokenProcessPool):
                 await run(None, x, goal, executor=doomed)
+
+
+def slowly(*_):
+    time.sleep(0.002)
+    return True
+
+
+async def test_a_function_that_depends_on_its_worker_is_named_instead_of_losing_answers():
+    numbers, calls = [*range(12)], count()
+
+    def shuffled():
+        return random.Random(next(calls) + time.time()).sample(numbers, len(numbers))
+
+    items = var()
+    goals = compute(items, shuffled), membero(x, items), membero(y, items), where(slowly, x, y)
+    with ThreadPoolExecutor(2) as threads, pytest.raises(UsageError, match=r"shuffled.*hash seed"):
+        await run(None, (x, y), *goals, executor=threads)
+
+
+async def test_a_set_is_the_same_result_under_any_hash_seed(pool):
+    names, group, items = [f"user{n}" for n in range(12)], var(), var()
+    goals = compute(group, frozenset, names), compute(items, sorted, group)
+    goals += membero(x, items), membero(y, items), where(lambda *_: not time.sleep(0.002), x, y)
+    found = await run(None, (x, y), *goals, executor=pool)
+    assert sorted(found) == sorted(product(names, names))
