@@ -3,18 +3,8 @@
 from aiokanren.extensions import COMPILED  # first, as it decides which kernel the rest import
 
 # isort: split
-from aiokanren.errors import (
-    InstantiationError,
-    KanrenError,
-    NotGroundError,
-    SearchLimitError,
-    UsageError,
-)
-from aiokanren.goals.answer import Constrained
-from aiokanren.goals.atomic import eq
-from aiokanren.goals.choice import conda, condu, onceo
-from aiokanren.goals.connectives import conde, conj, disj, fresh
-from aiokanren.goals.constraints import (
+from aiokanren.constraints.constrain import constrain
+from aiokanren.constraints.goals import (
     absento,
     booleano,
     has_items,
@@ -25,17 +15,30 @@ from aiokanren.goals.constraints import (
     symbolo,
     typeo,
 )
+from aiokanren.control.choice import conda, condu, onceo
+from aiokanren.control.negation import noto
+from aiokanren.errors import (
+    InstantiationError,
+    KanrenError,
+    NotGroundError,
+    SearchLimitError,
+    UsageError,
+)
+from aiokanren.explaining.proof import Proof
+from aiokanren.facts.table import Facts
+from aiokanren.goals.answer import Constrained
+from aiokanren.goals.atomic import eq
+from aiokanren.goals.connectives import conde, conj, disj, fresh
 from aiokanren.goals.core import Goal, fail, succeed
-from aiokanren.goals.facts import Facts
-from aiokanren.goals.host import compute, goal, pconstraint, project, where
-from aiokanren.goals.relation import Relation, relation
-from aiokanren.goals.sources import source
+from aiokanren.goals.relation import Relation
 from aiokanren.goals.variables import Free, Var, var, variables
-from aiokanren.goals.wrappers import constrain, noto
-from aiokanren.proofs.proof import Proof
+from aiokanren.host.goals import compute, pconstraint, project, where
+from aiokanren.host.state_goals import goal
+from aiokanren.host.states import State
 from aiokanren.query import answers, explain, holds, run, run_sync
 from aiokanren.scheduler.options import Stats
-from aiokanren.scheduler.states import State
+from aiokanren.sources.goals import source
+from aiokanren.tabling.relations import relation
 from aiokanren.terms.records import register_term
 from aiokanren.terms.values import Cons, cons
 

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Mapping
 from itertools import islice
 from types import TracebackType
 from typing import Any, Generic, Literal, Self, TypeVar, Unpack, overload
 
 import anyio
 
+from aiokanren.constraints.delivery import DELIVER, begin_query
 from aiokanren.errors import InstantiationError, UsageError
+from aiokanren.explaining.answers import begin_explaining
+from aiokanren.explaining.proof import Proof
 from aiokanren.goals.answer import Constrained
 from aiokanren.goals.core import Conj, Goal, as_goals
 from aiokanren.goals.variables import Var
-from aiokanren.proofs.explaining import begin_explaining
-from aiokanren.proofs.proof import Proof
 from aiokanren.scheduler.awaiting.spawning import running_library
 from aiokanren.scheduler.driver import (
     drive_to_an_answer,
@@ -24,16 +26,15 @@ from aiokanren.scheduler.driver import (
 )
 from aiokanren.scheduler.options import SearchOptions, is_count, read_options
 from aiokanren.scheduler.search import Search
-from aiokanren.scheduler.solving import solve
-from aiokanren.scheduler.starting import begin_query, new_search
+from aiokanren.scheduler.starting import new_search
 from aiokanren.terms.values import Term
 
 _Value = TypeVar("_Value")
 
-Goal._solve = solve
 
-
-def _prepare(n: object, goals: tuple[Goal, ...], options: dict[str, Any]) -> tuple[Search, Goal]:
+def _prepare(
+    n: object, goals: tuple[Goal, ...], options: Mapping[str, object]
+) -> tuple[Search, Goal]:
     if n is not None and not is_count(n):
         raise UsageError(
             f"The first argument is how many answers to give, not {n!r}. "
@@ -45,10 +46,14 @@ def _prepare(n: object, goals: tuple[Goal, ...], options: dict[str, Any]) -> tup
     return search, goals[0] if len(goals) == 1 else Conj(goals)
 
 
-def begin(n: object, query: Term, goals: tuple[Goal, ...], options: dict[str, Any]) -> Search:
+def begin(n: object, query: Term, goals: tuple[Goal, ...], options: Mapping[str, object]) -> Search:
     search, goal = _prepare(n, goals, options)
-    if search.options.executor is None:
-        begin_query(search, query, goal)
+    if search.options.reorder:
+        from aiokanren.reordering.rollback import begin_reordering  # few queries need it
+
+        begin_reordering(search, query, goal)
+    elif search.options.executor is None:
+        begin_query(search, query, goal, DELIVER)
     else:
         from aiokanren.remote.spreading import begin_remotely  # slow to import
 

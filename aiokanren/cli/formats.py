@@ -3,7 +3,6 @@
 import json
 import math
 from fractions import Fraction
-from typing import Any
 
 from aiokanren.goals.answer import Constrained
 from aiokanren.goals.atomic import Atomic
@@ -12,7 +11,7 @@ from aiokanren.goals.variables import Free
 from aiokanren.scheme.notation import Text, atom_text, datum_text, separated, spell
 from aiokanren.scheme.syntax import String
 from aiokanren.terms.reify import plain
-from aiokanren.terms.values import Cons
+from aiokanren.terms.values import Cons, Term
 
 _TAGS = {"neq": "=/=", "numbero": "num", "symbolo": "sym", "absento": "absento"}
 
@@ -42,7 +41,7 @@ def _entry(constraint: Goal) -> tuple[str, object]:
     if not isinstance(constraint, Atomic) or constraint.name not in _TAGS:
         return "goal", String(repr(constraint))
     tag = _TAGS[constraint.name]
-    terms: list[Any] = [plain(term) for term in constraint.terms]
+    terms: list[Term] = [plain(term) for term in constraint.terms]
     if tag == "=/=":
         # Tuples say that not all of several pairs are equal.
         pairs = zip(*terms, strict=True) if type(terms[0]) is tuple else [terms]

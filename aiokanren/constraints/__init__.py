@@ -1,1 +1,1 @@
-"""The rules behind the constraint goals, and what is left of them in an answer."""
+"""The checkers behind the constraint goals, and what is left of them in an answer."""

@@ -1,25 +1,18 @@
 """Constructive negation: a goal that says, as a constraint, that another does not hold."""
 
-from collections.abc import Sequence
-from numbers import Number
-from typing import Any
+from collections.abc import Hashable
 
+from aiokanren.compiler.blocks import Item
+from aiokanren.compiler.lowering import Lowering
+from aiokanren.constraints.constrain import Constrain
+from aiokanren.constraints.goals import (
+    Neq,
+    renamed,
+)
 from aiokanren.constraints.mismatch import Mismatch
-from aiokanren.constraints.types import all_instances
 from aiokanren.goals.atomic import Atomic, Eq, Primitive
 from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.constraints import (
-    Absent,
-    HasItems,
-    Neq,
-    OneOf,
-    Present,
-    Typed,
-    neq,
-)
-from aiokanren.goals.core import Conj, Disj, Goal, Not, fail, name_of
-from aiokanren.goals.facts import FactsCall
-from aiokanren.goals.host import Checked, pconstraint
+from aiokanren.goals.core import ORDERED, Conj, Disj, Goal, Not
 from aiokanren.goals.relation import Body, Call, Definition
 from aiokanren.goals.rewriting import (
     Variables,
@@ -29,52 +22,27 @@ from aiokanren.goals.rewriting import (
     written_variables,
 )
 from aiokanren.goals.variables import placeholder
-from aiokanren.goals.wrappers import Constrain
 from aiokanren.recursion import Recursive, evaluate
-from aiokanren.terms.cells import items_of, list_of
+from aiokanren.terms.cells import list_of
 from aiokanren.terms.values import Term, Variable
 
 _MOST_DEFINITIONS = 500
-_OPPOSITES: dict[type, tuple[type[Atomic], str]] = {
-    Eq: (Neq, "neq"),
-    Neq: (Eq, "eq"),
-    Absent: (Present, "presento"),
-    Present: (Absent, "absento"),
-}
-
-
-class Denial(Atomic):
-    """The negation of an atomic goal that has no opposite among the user's goals."""
-
-    __slots__ = ("denied",)
-
-    def __init__(self, denied: Atomic) -> None:
-        self.name, self.kept, self.terms = denied.name, denied.kept, denied.terms
-        self.denied = denied
-
-    def _meaning(self) -> object:
-        return self.denied._meaning()
-
-    def _describe(self, depth: int) -> str:
-        return f"~{with_terms(self.denied, self.terms)!r}"
-
-
-class NoRow(Denial):
-    __slots__ = ()
-
-    def _describe(self, depth: int) -> str:
-        return f"~constrain({with_terms(self.denied, self.terms)!r})"
 
 
 class Unmatched(Atomic):
     """Its terms are a subject, and the variables of the pattern that are not its own."""
 
     __slots__ = ("mismatch",)
+    _effects = ORDERED
+    _is_in_proofs = False
 
     def __init__(self, subject: Term, pattern: Term, own: Variables, kept: list[object]) -> None:
         others = [each for serial, each in variables_in([pattern]).items() if serial not in own]
         self.name, self.kept, self.terms = "~eq", kept, (subject, *others)
         self.mismatch = Mismatch(list(own.values()), others, pattern)
+
+    def _lower(self, lowering: Lowering, items: list[Item]) -> None:
+        lowering.post(self.mismatch, self.terms, items)
 
     def _describe(self, depth: int) -> str:
         return repr(self.mismatch.goal(list(self.terms)))
@@ -82,15 +50,12 @@ class Unmatched(Atomic):
 
 class _Negated(Definition):
     def __init__(self, positive: Definition) -> None:
-        super().__init__(positive.name, positive.arity, positive.home)
-        self.positive = positive
+        super().__init__(positive.name, positive.arity, positive.owner)
+        self.negates = self.positive = positive
         self.is_nested = positive.is_nested
 
     def describe_call(self, terms: str) -> str:
         return f"~constrain({self.positive.describe_call(terms)})"
-
-    def as_constraint(self, terms: Sequence[Term]) -> Goal:
-        return Not(self.positive.as_constraint(terms))
 
 
 class _NotConstructiveError(Exception):
@@ -129,7 +94,11 @@ class _Complementer:
             return goal.goal
         if type(goal) is Call and is_inside:
             return (yield from self.of_call(goal))
-        return NoRow(goal) if isinstance(goal, FactsCall) and is_inside else _of_atomic(goal)
+        if type(goal) is Eq:
+            return renamed(goal, Neq, "neq", goal.terms)
+        if (opposite := goal._opposite(is_inside)) is None:
+            raise _NotConstructiveError
+        return opposite
 
     def of_conjunction(self, goal: Goal, local: Variables, is_inside: bool) -> Recursive[Goal]:
         """Either a match that takes a known term apart fails, or one of the other goals does."""
@@ -157,8 +126,8 @@ class _Complementer:
             body = definition.body_if_sound()
             if body is None or len(self.negated) > _MOST_DEFINITIONS:
                 raise _NotConstructiveError
-            goal = yield self.of(body.goal, variables_in(body.home.variables), True)
-            negated.define(Body(body.parameters, body.home, goal))
+            goal = yield self.of(body.goal, variables_in(body.owner.variables), True)
+            negated.define(Body(body.parameters, body.owner, goal))
         result = with_terms(call, call.terms)
         result.definition = self.negated[definition]
         return result
@@ -178,9 +147,11 @@ def _conjuncts(goal: Goal, local: Variables, is_inside: bool) -> list[Goal]:
         elif isinstance(goal, Constrain) and is_inside:
             pending.append(goal.goal)
         elif isinstance(goal, Fresh) and is_inside:
-            renamed: dict[Any, Variable] = {v.serial: placeholder(v.name) for v in goal.variables}
-            local |= variables_in(renamed.values())
-            pending.append(substitute(goal.body, renamed))
+            renaming: dict[Hashable, Variable] = {
+                v.serial: placeholder(v.name) for v in goal.variables
+            }
+            local |= variables_in(renaming.values())
+            pending.append(substitute(goal.body, renaming))
         else:
             found.append(goal)
     return found
@@ -209,54 +180,3 @@ def _next_match(goals: list[Goal], local: Variables) -> tuple[Goal, Unmatched] |
                     del local[serial]
                 return goals.pop(place), Unmatched(subject, pattern, own, goal.kept)  # type: ignore[attr-defined]
     return None
-
-
-def _of_atomic(goal: Goal) -> Goal:
-    if isinstance(goal, Checked):
-        return _of_checked(goal)
-    if not isinstance(goal, Primitive):
-        raise _NotConstructiveError
-    if type(goal) in _OPPOSITES:
-        return _like(goal, *_OPPOSITES[type(goal)], goal.terms)
-    if isinstance(goal, OneOf):
-        term, values = goal.terms
-        return Conj(tuple(_like(goal, Neq, "neq", [term, each]) for each in items_of(values)))
-    if isinstance(goal, Typed):
-        return _of_type(goal)
-    if isinstance(goal, HasItems) or hasattr(goal, "_denial_rule"):
-        return Denial(goal)
-    raise _NotConstructiveError
-
-
-def _like(goal: Atomic, cls: type[Atomic], name: str, terms: Sequence[Term]) -> Atomic:
-    made = cls(name, ())
-    made.terms, made.kept = tuple(terms), goal.kept
-    return made
-
-
-def _of_type(goal: Typed) -> Goal:
-    if goal.cls is object:
-        return fail
-    if goal.name == "numbero":
-        number, boolean = (with_terms(Typed("typeo", 0, c), goal.terms) for c in (Number, bool))
-        number.kept = goal.kept
-        return Denial(number) | boolean
-    if (values := all_instances(goal.cls)) is not None:
-        differences: list[Any] = [neq(0, value) for value in values]
-        for each in differences:
-            each.kept = [each.kept, goal.kept]
-        return Conj(tuple(with_terms(each, [*goal.terms, each.terms[1]]) for each in differences))
-    return Denial(goal)
-
-
-def _of_checked(goal: Checked) -> Goal:
-    check = goal.function
-
-    def denied(*values: Any) -> Goal | None:
-        result = check(*values)
-        return result if result is None else ~result
-
-    denied.__name__ = f"not_{name_of(check)}"
-    made: Any = pconstraint(denied, conflicts=lambda other: other == check)
-    made.terms, made.kept = goal.terms, goal.kept
-    return made  # type: ignore[no-any-return]

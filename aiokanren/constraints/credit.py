@@ -5,12 +5,13 @@ Two of them can otherwise build an endless term between them, each waking the ot
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.store import Store
 from aiokanren.native import Row
 from aiokanren.terms.cells import Cell, walk
+from aiokanren.terms.values import Term
 
 LEAST_CREDIT: Final = 8
 CREDIT_PER_CELL: Final = 3
@@ -35,7 +36,7 @@ def ensure_credit(store: Store, amount: int) -> None:
         CREDIT.set(store, (amount, credit_spent(store)))
 
 
-def grant_credit(store: Store, arguments: list[Any]) -> None:
+def grant_credit(store: Store, arguments: list[Row]) -> None:
     """Enough for some calls to work through their arguments, less what guesses have built."""
     guessed: int = CELLS_PER_GUESS * credit_spent(store)
     sizes = [max(0, known_size(args) - guessed) for args in arguments]
@@ -44,7 +45,7 @@ def grant_credit(store: Store, arguments: list[Any]) -> None:
 
 def known_size(args: Row) -> int:
     seen: set[Cell] = set()
-    pending: list[Any] = list(args)
+    pending: list[Term] = list(args)
     while pending:
         term = walk(pending.pop())
         if type(term) is Cell and term not in seen:

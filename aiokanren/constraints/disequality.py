@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.constraints.finite import Finite
 from aiokanren.kernel.store import Change, Store
 from aiokanren.kernel.unify import try_unify
-from aiokanren.kernel.watches import Rule, add_watch, sort_of
+from aiokanren.kernel.watches import Checker, add_watch, sort_of
 from aiokanren.native import borrowing, native
 from aiokanren.terms.cells import FIELD, LIST, NIL, RECORD, Cell, Ref, link, same_atom, walk
 from aiokanren.terms.values import Term
@@ -16,7 +16,7 @@ MOST_DESCENTS: Final = 50
 
 
 @native
-class Disequality(Rule):
+class Disequality(Checker):
     """Kept as the bindings that would make its sides equal.
 
     Watching one of them is enough, as all must be made. And of two variables it is always the
@@ -76,7 +76,7 @@ DISEQUALITY: Final = Disequality()
 
 
 @native
-class Absence(Rule):
+class Absence(Checker):
     """The left term is no subterm of the right. Each variable of the right is watched."""
 
     def is_logical(self) -> bool:
@@ -88,7 +88,7 @@ class Absence(Rule):
         term = walk(right)
         if type(term) is not Cell:
             return self.exclude(store, needle, term)
-        deferred: list[Any] = []
+        deferred: list[Cell] = []
         if not self.exclude_near(store, needle, term, deferred, MOST_DESCENTS):
             return False
         return not deferred or self.exclude_deferred(store, needle, deferred)
@@ -111,7 +111,7 @@ class Absence(Rule):
 
     @borrowing
     def exclude_near(
-        self, store: Store, needle: Term, term: Term, deferred: list[Any], descents: int
+        self, store: Store, needle: Term, term: Term, deferred: list[Cell], descents: int
     ) -> bool:
         """Each level may descend half as often as the last, which bounds both depth and work."""
         while type(term) is Cell:
@@ -134,7 +134,7 @@ class Absence(Rule):
                 return True
         return self.exclude(store, needle, term)
 
-    def exclude_deferred(self, store: Store, needle: Term, deferred: list[Any]) -> bool:
+    def exclude_deferred(self, store: Store, needle: Term, deferred: list[Cell]) -> bool:
         seen = set()
         while deferred:
             cell = deferred.pop()

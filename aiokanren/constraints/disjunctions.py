@@ -5,45 +5,47 @@ It is tried again whenever its arguments change, and goes on once only one claus
 
 from __future__ import annotations
 
+from collections.abc import Callable, Hashable
 from typing import Any
 
+from aiokanren.constraints.concluding import decide
 from aiokanren.constraints.credit import credit_left, spend_credit
 from aiokanren.constraints.propagators import (
     AFTER_VARIABLES,
     FIRST,
     NEVER,
     Constraint,
-    Kind,
+    ConstraintType,
     install,
     variables_of,
 )
-from aiokanren.constraints.solver import decide
 from aiokanren.constraints.trials import Trial, only_binds, shared_bindings, try_clause
 from aiokanren.goals.analysis import captured_variables, traits_of
 from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.core import Conj, Disj
+from aiokanren.goals.core import Conj, Disj, Goal, Not
+from aiokanren.goals.relation import Call
 from aiokanren.goals.rewriting import (
     equation,
     structure_key,
     substitute,
+    with_terms,
     written_variables,
 )
-from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.clauses import Clause, Clauses, enter_clauses, try_clauses
 from aiokanren.kernel.index import select
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, row_of
 from aiokanren.kernel.store import Store
-from aiokanren.kernel.tasks import start_task
+from aiokanren.kernel.suspensions import retire
 from aiokanren.kernel.unify import unify
-from aiokanren.kernel.waiters import retire
 from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
-from aiokanren.terms.cells import NIL, Atom, items_of
-from aiokanren.terms.values import Term
+from aiokanren.scheduler.tasks import start_task
+from aiokanren.terms.cells import NIL, Atom, Ref, items_of
+from aiokanren.terms.values import Term, Variable
 
 
 @native
-class Disjunction(Kind):
+class Disjunction(ConstraintType):
     """The waiting calls of one procedure."""
 
     examine: Procedure
@@ -51,7 +53,7 @@ class Disjunction(Kind):
     is_recursive: bool
 
     def __init__(self, examine: Procedure, unfold: Procedure, recursive: bool) -> None:
-        Kind.__init__(self)
+        ConstraintType.__init__(self)
         self.examine = examine
         self.unfold = unfold
         self.is_recursive = recursive
@@ -82,9 +84,13 @@ class Disjunction(Kind):
 @native
 class Guarded(Clauses):
     kind: WrittenDisjunction | None
+    wrap: Callable[[Goal], Goal]  # `constrain`, which is defined above this module
 
-    def __init__(self, name: str, compile: Any) -> None:
+    def __init__(
+        self, name: str, compile: Callable[[Clauses], None] | None, wrap: Callable[[Goal], Goal]
+    ) -> None:
         Clauses.__init__(self, name, compile)
+        self.wrap = wrap
         self.kind = None
 
     def step(self, machine: Machine) -> bool:
@@ -114,7 +120,7 @@ class Guarded(Clauses):
     def is_guess(self, trials: list[Trial]) -> bool:
         """Whether going on would do more than read the arguments."""
         first: Trial = trials[0]
-        return bool(first.bound) or not any([clause.tests for clause in self.clauses])
+        return bool(first.bound) or not any([clause.checks for clause in self.clauses])
 
     def viable_clauses(self, machine: Machine) -> list[Trial]:
         candidates = select(self.switches, self.every_clause, machine.args)
@@ -147,11 +153,13 @@ class WrittenDisjunction(Disjunction):
     origin: Any
     clauses: list[Clause]
     arity: int
-    captured: list[Any]
+    wrap: Callable[[Goal], Goal]
+    captured: list[Variable]
 
     def __init__(self, guarded: Guarded) -> None:
         self.origin = guarded.origin
         self.clauses = guarded.clauses
+        self.wrap = guarded.wrap
         definition = self.origin.definition()
         Disjunction.__init__(self, guarded, Unfold(guarded), traits_of(definition).is_recursive)
         self.arity = len(self.origin.serials)
@@ -165,7 +173,7 @@ class WrittenDisjunction(Disjunction):
     def may_hide_entailment(self) -> bool:
         return any([clause.calls for clause in self.clauses])
 
-    def can_be_met_by(self, store: Store, constraint: Constraint, free: set[Any]) -> bool:
+    def can_be_met_by(self, store: Store, constraint: Constraint, free: set[Ref]) -> bool:
         machine, began = Machine(store, 0), store.clock
         machine.args = constraint.args
         self.examine.prepare(machine)  # type: ignore[attr-defined]
@@ -175,14 +183,14 @@ class WrittenDisjunction(Disjunction):
                 return True
         return False
 
-    def identity(self) -> Any:
+    def identity(self) -> Hashable:
         if self.origin.definition().is_nested:
             return self
         return structure_key(
             self.bare_goal([Atom(n, None, True) for n in range(1, self.arity + 1)])
         )
 
-    def goal(self, terms: list[Term]) -> Any:
+    def goal(self, terms: list[Term]) -> Goal:
         """A nested relation in it finds what it captured through a `fresh` around it."""
         goal = self.bare_goal(terms)
         needed = [each for each in captured_variables(goal).values() if each._is_placeholder]
@@ -195,13 +203,15 @@ class WrittenDisjunction(Disjunction):
         equations = [equation(each, values[each.serial]) for each in known]
         return Fresh(tuple(known), Conj((*equations, goal)))
 
-    def bare_goal(self, terms: list[Term]) -> Any:
+    def bare_goal(self, terms: list[Term]) -> Goal:
         definition = self.origin.definition()
         if self.examine.is_relation and not definition.is_transparent:
-            return definition.as_constraint(terms[: definition.arity])
-        goal: Any = Disj(tuple(self.origin.goals))
+            positive = definition.negates or definition
+            goal = self.wrap(with_terms(Call(positive, ()), terms[: definition.arity]))
+            return goal if definition.negates is None else Not(goal)
+        goal = Disj(tuple(self.origin.goals))
         values = dict(zip(self.origin.serials, terms, strict=False))
         kept = {*values, *[each.serial for each in self.captured]}
         local = [each for serial, each in written_variables(goal).items() if serial not in kept]
         goal = substitute(goal, values, is_constraint=True)
-        return Constrain(Fresh(tuple(local), goal) if local else goal)
+        return self.wrap(Fresh(tuple(local), goal) if local else goal)

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from sys import maxsize
-from typing import Any
 
-from aiokanren.goals.constraints import OneOf, typeo
 from aiokanren.kernel.machine import Machine, fork
 from aiokanren.kernel.store import Store, bind, forget_wakings, set_watch, undo
-from aiokanren.kernel.waiters import add_to_agenda, wake_waiters
+from aiokanren.kernel.suspensions import add_to_agenda, wake_suspensions
 from aiokanren.kernel.watches import Sort, set_sort, settle, sort_of, watches_of
 from aiokanren.native import native
 from aiokanren.terms.cells import Ref, walk
-from aiokanren.terms.reify import plain
 from aiokanren.terms.values import Term
 
 
@@ -46,7 +44,7 @@ class Finite(Sort):
         if not isinstance(sort_of(ref), Finite):
             return self.impose_first(store, ref)
         set_sort(store, ref, self)
-        wake_waiters(store, ref)
+        wake_suspensions(store, ref)
         return True
 
     def impose_first(self, store: Store, ref: Ref) -> bool:
@@ -56,7 +54,7 @@ class Finite(Sort):
         set_sort(store, ref, self)
         add_to_agenda(store, ref)
         for watch in watches:
-            if not watch.rule.post(store, watch.left, watch.right):
+            if watch.checker is not None and not watch.checker.post(store, watch.left, watch.right):
                 return False
         return True
 
@@ -66,9 +64,9 @@ class Choices(Finite):
     """Some atoms."""
 
     values: dict[Term, None]
-    cls: Any  # set if they are all the instances of a class
+    cls: type | None  # set if they are all the instances of a class
 
-    def __init__(self, values: list[Term], cls: Any) -> None:
+    def __init__(self, values: list[Term], cls: type | None) -> None:
         self.values = dict.fromkeys(values)
         self.cls = cls
         self.size = len(self.values)
@@ -102,18 +100,11 @@ class Choices(Finite):
             return self
         return Choices(values, None) if values else None
 
-    def identity(self) -> Any:
+    def identity(self) -> Hashable:
         return frozenset(self.values)
 
-    def goals(self, variable: Any) -> list[Any]:
-        if self.cls is not None:
-            return [typeo(variable, self.cls)]
-        return [
-            OneOf("one_of", (variable, sorted([plain(value) for value in self.values], key=repr)))
-        ]
 
-
-def fewest_values(terms: Any) -> Ref | None:
+def fewest_values(terms: Iterable[Term]) -> Ref | None:
     """Of the terms that are unbound variables of a finite sort, the first with the least choice."""
     best: Ref | None = None
     least: int = maxsize

@@ -1,19 +1,19 @@
 """`has_items`, and its negation."""
 
+from collections.abc import Hashable
 from sys import maxsize
-from typing import Any
 
 from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
 from aiokanren.constraints.network import plain_watches
-from aiokanren.constraints.propagators import Constraint, Kind
+from aiokanren.constraints.propagators import Constraint, ConstraintType
 from aiokanren.constraints.types import Instances
-from aiokanren.goals.constraints import HasItems
+from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.core import Goal, Not
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
+from aiokanren.kernel.suspensions import WAKE, retire
 from aiokanren.kernel.unify import try_unify, unbound_in, unify
-from aiokanren.kernel.waiters import WAKE, retire
-from aiokanren.kernel.watches import sort_of, watches_of
+from aiokanren.kernel.watches import Sort, sort_of, watches_of
 from aiokanren.terms.cells import (
     RECORD,
     Cell,
@@ -29,9 +29,10 @@ from aiokanren.terms.values import Term
 _DICTS = Instances((dict,), ())
 
 
-class _Items(Kind):
-    def __init__(self, holds: bool) -> None:
+class Items(ConstraintType):
+    def __init__(self, template: Atomic, holds: bool) -> None:
         super().__init__()
+        self.template = template
         self.holds = holds
 
     def propagate(self, store: Store, constraint: Constraint) -> bool:
@@ -44,13 +45,15 @@ class _Items(Kind):
             return not self.holds
         return self.compare(store, given, wanted)
 
-    def compare(self, store: Store, given: dict[Any, Term], wanted: dict[Any, Term]) -> bool:
+    def compare(
+        self, store: Store, given: dict[Hashable, Term], wanted: dict[Hashable, Term]
+    ) -> bool:
         keys = [key for key in wanted if key in given]
         left, right = (list_of([side[key] for key in keys]) for side in (given, wanted))
         return unify(store, left, right) if self.holds else DISEQUALITY.post(store, left, right)
 
     def constrain_variable(
-        self, store: Store, constraint: Constraint, ref: Ref, wanted: dict[Any, Term]
+        self, store: Store, constraint: Constraint, ref: Ref, wanted: dict[Hashable, Term]
     ) -> bool:
         known = dict(_required_items(ref, besides=constraint))
         if not self.holds:
@@ -60,7 +63,7 @@ class _Items(Kind):
                 return self.compare(store, known, wanted)
             return True
         values = _values_within(store, list(wanted.values()))
-        absences = [watch.left for watch in plain_watches(ref) if watch.rule is ABSENCE]
+        absences = [watch.left for watch in plain_watches(ref) if watch.checker is ABSENCE]
         return (
             _DICTS.post(store, ref, None)
             and try_unify(store, ref, list_of(values)) is not None
@@ -68,31 +71,32 @@ class _Items(Kind):
             and self.compare(store, known, wanted)
         )
 
-    def implies(self, sort: Any, place: int) -> bool:
+    def implies(self, sort: Sort, place: int) -> bool:
         return self.holds and place == 0 and sort.identity() == _DICTS.identity()
 
     def is_surely_satisfiable(self) -> bool:
         return True
 
     def goal(self, terms: list[Term]) -> Goal:
-        goal = with_terms(HasItems("has_items", ()), terms)
+        goal = with_terms(self.template, terms)
         return goal if self.holds else Not(goal)
 
 
-def _items(term: Term) -> dict[Any, Term] | None:
+def _items(term: Term) -> dict[Hashable, Term] | None:
     term = walk(term)
     if type(term) is Cell and term.kind == RECORD and type(value_of(term.head)) is DictLayout:
         return dict(zip(term.head.value, items_of(term.tail), strict=True))
     return None
 
 
-def _required_items(ref: Ref, besides: Constraint | None = None) -> list[tuple[Any, Term]]:
+def _required_items(ref: Ref, besides: Constraint | None = None) -> list[tuple[Hashable, Term]]:
     """A variable is also watched by the constraints in which it is only a value."""
-    waiters = [watch.left for watch in watches_of(ref) if watch.rule is WAKE]
+    suspensions = [watch.left for watch in watches_of(ref) if watch.checker is WAKE]
     return [
         item
-        for each in waiters
-        if isinstance(each, Constraint) and each.kind is ITEMS and each is not besides
+        for each in suspensions
+        if isinstance(each, Constraint) and each is not besides
+        if isinstance(each.kind, Items) and each.kind.holds
         if walk(each.args[0]) is ref
         for item in (_items(each.args[1]) or {}).items()
     ]
@@ -108,6 +112,3 @@ def _values_within(store: Store, terms: list[Term]) -> list[Term]:
                 seen.add(ref)
                 values += [held for _, held in _required_items(ref)]
     return values
-
-
-ITEMS, NO_ITEMS = _Items(holds=True), _Items(holds=False)

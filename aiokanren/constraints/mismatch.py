@@ -1,16 +1,16 @@
 """The constraint that a negated pattern leaves."""
 
-from typing import Any
+from collections.abc import Sequence
 
-from aiokanren.constraints.propagators import Constraint, Kind, retire_as_satisfiable
+from aiokanren.constraints.constrain import Constrain
+from aiokanren.constraints.propagators import Constraint, ConstraintType, retire_as_satisfiable
 from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.core import Goal, Not
 from aiokanren.goals.rewriting import equation, substituting
 from aiokanren.goals.variables import placeholder
-from aiokanren.goals.wrappers import Constrain
 from aiokanren.kernel.store import Store, new_variable
+from aiokanren.kernel.suspensions import retire
 from aiokanren.kernel.unify import try_unify
-from aiokanren.kernel.waiters import retire
 from aiokanren.kernel.watches import could_unify
 from aiokanren.terms.cells import (
     walk,
@@ -18,7 +18,7 @@ from aiokanren.terms.cells import (
 from aiokanren.terms.values import Term, Variable
 
 
-class Mismatch(Kind):
+class Mismatch(ConstraintType):
     """A term does not match a pattern, whatever values the pattern's own variables take."""
 
     def __init__(self, own: list[Variable], others: list[Variable], pattern: Term) -> None:
@@ -28,10 +28,10 @@ class Mismatch(Kind):
         self.others = others
         self.pattern = pattern
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[object, ...]:
         return Mismatch, (self.own, self.others, self.pattern)
 
-    def instance(self, terms: Any, own_values: list[Term]) -> Term:
+    def instance(self, terms: Sequence[Term], own_values: list[Term]) -> Term:
         variables, values = self.own + self.others, [*own_values, *map(walk, terms[1:])]
         meanings = {each.serial: value for each, value in zip(variables, values, strict=True)}
         return substituting(meanings).copy(self.pattern)

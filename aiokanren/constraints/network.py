@@ -5,14 +5,14 @@ a value that occurs nowhere else, and so satisfy every `neq` and `absento` that 
 """
 
 from sys import maxsize
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from aiokanren.constraints.disequality import DISEQUALITY
 from aiokanren.constraints.finite import Finite
 from aiokanren.constraints.propagators import UNDECIDED, Constraint
 from aiokanren.kernel.store import Change, Store, forget_wakings, undo
+from aiokanren.kernel.suspensions import WAKE, is_waiting, open_items, propagate_due, retire
 from aiokanren.kernel.unify import unbound_in, unify
-from aiokanren.kernel.waiters import WAKE, is_waiting, open_items, propagate_due, retire
 from aiokanren.kernel.watches import Watch, settle, sort_of, watches_of
 from aiokanren.terms.cells import Ref, list_of
 
@@ -21,7 +21,7 @@ class Component(NamedTuple):
     """Variables, and all the links between them: constraints, and watches of the plain kinds."""
 
     variables: list[Ref]
-    links: list[Any]
+    links: list[Constraint | Watch]
 
     @property
     def constraints(self) -> list[Constraint]:
@@ -29,15 +29,15 @@ class Component(NamedTuple):
 
 
 def plain_watches(ref: Ref) -> list[Watch]:
-    return [watch for watch in watches_of(ref) if watch.rule is not WAKE]
+    return [watch for watch in watches_of(ref) if watch.checker is not WAKE]
 
 
 class Network:
     def __init__(self, store: Store, visible: list[Ref]) -> None:
         """Links that involve only hard or visible variables are counted."""
         self.store = store
-        self.variables_of: dict[Any, list[Ref]] = {}
-        self.links_of: dict[Ref, dict[Any, None]] = {ref: {} for ref in visible}
+        self.variables_of: dict[Constraint | Watch, list[Ref]] = {}
+        self.links_of: dict[Ref, dict[Constraint | Watch, None]] = {ref: {} for ref in visible}
         for item in open_items(store, -1):
             if type(item) is Ref:
                 self.links_of.setdefault(item, {})
@@ -52,12 +52,12 @@ class Network:
             if all(each in self.links_of for each in variables):
                 self.add(watch, variables)
 
-    def add(self, link: Any, variables: list[Ref]) -> None:
+    def add(self, link: Constraint | Watch, variables: list[Ref]) -> None:
         self.variables_of[link] = variables
         for ref in variables:
             self.links_of.setdefault(ref, {})[link] = None
 
-    def remove(self, link: Any) -> list[Ref]:
+    def remove(self, link: Constraint | Watch) -> list[Ref]:
         variables = self.variables_of.pop(link)
         for ref in variables:
             del self.links_of[ref][link]
@@ -74,7 +74,7 @@ class Network:
     def component_of(self, start: Ref, placed: set[Ref]) -> Component:
         placed.add(start)
         variables = [start]
-        links: dict[Any, None] = {}
+        links: dict[Constraint | Watch, None] = {}
         for ref in variables:
             for link in self.links_of[ref]:
                 if link not in links:
@@ -95,11 +95,10 @@ class Network:
     def has_value_to_spare(self, ref: Ref) -> bool:
         """Whether it has more values than its links can rule out, whatever the others are."""
         sort, links = sort_of(ref), self.links_of[ref]
-        if not isinstance(sort, Finite) or not all(type(link) is Watch for link in links):
+        watches = [link for link in links if type(link) is Watch and link.checker is DISEQUALITY]
+        if not isinstance(sort, Finite) or len(watches) < len(links):
             return False
-        return len({(id(link.left), id(link.right)) for link in links}) < sort.size and all(
-            link.rule is DISEQUALITY for link in links
-        )
+        return len({(id(watch.left), id(watch.right)) for watch in watches}) < sort.size
 
 
 def restricting_part(store: Store, visible: list[Ref]) -> tuple[list[Ref], list[Constraint]]:
@@ -115,8 +114,9 @@ def restricting_part(store: Store, visible: list[Ref]) -> tuple[list[Ref], list[
     shown = set(visible)
     network = Network(store, visible)
     for item in open_items(store, -1):
-        is_outside = type(item) is Ref and item not in shown
-        if is_outside and not any(type(link) is Watch for link in network.links_of[item]):
+        if type(item) is not Ref or item in shown:
+            continue
+        if not any(type(link) is Watch for link in network.links_of[item]):
             _try_to_satisfy_with(store, item)
     network = Network(store, visible)
     undecided = set(UNDECIDED.get(store) or ())
@@ -140,14 +140,14 @@ def restricting_part(store: Store, visible: list[Ref]) -> tuple[list[Ref], list[
 def _try_to_satisfy_with(store: Store, ref: Ref) -> None:
     """Gives a variable a value that settles its constraints, if one does so at no other's cost."""
     sort, version = sort_of(ref), store.version
-    waiters = [watch.left for watch in watches_of(ref) if watch.rule is WAKE]
-    waiters = [each for each in waiters if is_waiting(each)]
-    if ref.value is not None or not waiters or not isinstance(sort, Finite):
+    suspensions = [watch.left for watch in watches_of(ref) if watch.checker is WAKE]
+    suspensions = [each for each in suspensions if is_waiting(each)]
+    if ref.value is not None or not suspensions or not isinstance(sort, Finite):
         return
-    free = {ref, *(each.status for each in waiters)}
+    free = {ref, *(each.status for each in suspensions)}
     for value in sort.likely_values():
         holds = unify(store, ref, value) and settle(store) and propagate_due(store, [], 50)
-        if holds and not any(map(is_waiting, waiters)) and _changes_only(store, version, free):
+        if holds and not any(map(is_waiting, suspensions)) and _changes_only(store, version, free):
             return
         undo(store, version)
         forget_wakings(store)

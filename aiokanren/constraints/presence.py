@@ -1,17 +1,20 @@
 """`presento`."""
 
-from typing import Any
-
 from aiokanren.constraints.disequality import ABSENCE
 from aiokanren.constraints.network import plain_watches
-from aiokanren.constraints.propagators import LAST, Constraint, Kind, retire_as_satisfiable
-from aiokanren.goals.constraints import Present
+from aiokanren.constraints.propagators import (
+    LAST,
+    Constraint,
+    ConstraintType,
+    retire_as_satisfiable,
+)
+from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.core import Goal
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.machine import Machine, Procedure, call, fork, proceed, row_of
 from aiokanren.kernel.store import Store, new_variable, undo
+from aiokanren.kernel.suspensions import retire
 from aiokanren.kernel.unify import try_unify, unify
-from aiokanren.kernel.waiters import retire
 from aiokanren.kernel.watches import could_unify, settle, sort_of
 from aiokanren.terms.cells import (
     LIST,
@@ -25,7 +28,11 @@ from aiokanren.terms.copying import are_identical
 from aiokanren.terms.values import Term
 
 
-class _Presence(Kind):
+class Presence(ConstraintType):
+    def __init__(self, template: Atomic) -> None:
+        super().__init__()
+        self.template = template
+
     def propagate(self, store: Store, constraint: Constraint) -> bool:
         places = self.places(store, constraint)
         if places is None:
@@ -63,7 +70,7 @@ class _Presence(Kind):
         )
 
     def goal(self, terms: list[Term]) -> Goal:
-        return with_terms(Present("presento", ()), terms)
+        return with_terms(self.template, terms)
 
 
 class _EqualAny(Procedure):
@@ -84,7 +91,7 @@ _EQUAL_ANY, _EQUAL = _EqualAny("presento"), _Equal("presento")
 
 
 def _subterms(whole: Term) -> list[Term]:
-    found: dict[Any, Term] = {}
+    found: dict[Term, Term] = {}
     pending = [whole]
     while pending:
         term = walk(pending.pop())
@@ -103,11 +110,8 @@ def _can_hold(store: Store, ref: Ref, needle: Term) -> bool:
         return False
     stand_in = new_variable(store)
     version, horizon, store.horizon = store.version, store.horizon, store.clock
-    absences = [watch.left for watch in plain_watches(ref) if watch.rule is ABSENCE]
+    absences = [watch.left for watch in plain_watches(ref) if watch.checker is ABSENCE]
     is_allowed = all(ABSENCE.post(store, absent, needle) for absent in absences)
     undo(store, version)
     store.horizon = horizon
     return is_allowed and try_unify(store, ref, link(walk(needle), stand_in, LIST)) is not None
-
-
-PRESENCE = _Presence()

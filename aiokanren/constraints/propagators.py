@@ -1,18 +1,19 @@
-"""The waiters that may remain in an answer."""
+"""The suspensions that may remain in an answer."""
 
 from __future__ import annotations
 
 from sys import maxsize
-from typing import Any, Final
+from typing import Final
 
+from aiokanren.goals.core import Goal
 from aiokanren.kernel.branch_locals import BranchLocal
-from aiokanren.kernel.machine import Machine, row_of
+from aiokanren.kernel.machine import Machine, Procedure, row_of
 from aiokanren.kernel.store import Store
+from aiokanren.kernel.suspensions import Suspension, add_to_agenda, retire, watch_for
 from aiokanren.kernel.unify import unbound_in
-from aiokanren.kernel.waiters import Waiter, add_to_agenda, retire, watch_for
-from aiokanren.kernel.watches import Rule
+from aiokanren.kernel.watches import Checker, Sort
 from aiokanren.native import Row, native
-from aiokanren.terms.cells import items_of, list_of
+from aiokanren.terms.cells import Ref, items_of, list_of
 from aiokanren.terms.values import Term
 
 # When the solver turns to a constraint.
@@ -26,8 +27,8 @@ UNDECIDED: Final = BranchLocal(follows_into_tables=True)
 
 
 @native
-class Kind(Rule):
-    """What some constraints have in common. As a rule, it posts one on the list at its left."""
+class ConstraintType(Checker):
+    """What some constraints have in common. As a checker, it posts one on the list at its left."""
 
     waits_for_values: bool  # if so, a variable that is only narrowed does not wake them
 
@@ -41,7 +42,7 @@ class Kind(Rule):
         """For what `propagate` leaves unnoticed to save time."""
         return False
 
-    def goal(self, terms: list[Term]) -> Any:
+    def goal(self, terms: list[Term]) -> Goal:
         """The constraint on some terms, whose variables are the user's."""
         raise NotImplementedError
 
@@ -60,11 +61,11 @@ class Kind(Rule):
         """Whether only a search can tell that it always holds."""
         return False
 
-    def can_be_met_by(self, store: Store, constraint: Constraint, free: set[Any]) -> bool:
+    def can_be_met_by(self, store: Store, constraint: Constraint, free: set[Ref]) -> bool:
         """Whether values for these variables can satisfy it, whatever the others are."""
         return False
 
-    def implies(self, sort: Any, place: int) -> bool:
+    def implies(self, sort: Sort, place: int) -> bool:
         """Whether it gives this sort to a variable at that place among its terms."""
         return False
 
@@ -79,13 +80,13 @@ class Kind(Rule):
 
 
 @native
-class Constraint(Waiter):
+class Constraint(Suspension):
     """Its args are the terms that it restricts."""
 
-    kind: Kind
+    kind: ConstraintType
 
-    def __init__(self, kind: Kind, procedure: Any, args: Row) -> None:
-        Waiter.__init__(self, procedure, args)
+    def __init__(self, kind: ConstraintType, procedure: Procedure | None, args: Row) -> None:
+        Suspension.__init__(self, procedure, args)
         self.kind = kind
         self.waits_for_values = kind.waits_for_values
 
@@ -93,7 +94,7 @@ class Constraint(Waiter):
         return self.kind.propagate(store, self)
 
 
-def variables_of(store: Store, args: Row) -> list[Any]:
+def variables_of(store: Store, args: Row) -> list[Ref]:
     return unbound_in(store, list_of(list(args)), maxsize)
 
 

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import re
 from sys import maxsize
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
+from aiokanren.constraints.goals import absento, goals_for_sort, neq
 from aiokanren.constraints.network import plain_watches, restricting_part
-from aiokanren.constraints.propagators import Constraint
+from aiokanren.constraints.propagators import Constraint, ConstraintType
 from aiokanren.goals.analysis import subgoals
 from aiokanren.goals.atomic import Atomic
-from aiokanren.goals.constraints import absento, neq
 from aiokanren.goals.core import Goal
 from aiokanren.kernel.store import Store, forget_wakings, restore, set_watch, undo
 from aiokanren.kernel.unify import try_unify, unbound_in
-from aiokanren.kernel.watches import Rule, Watch, could_unify, set_sort, sort_of
+from aiokanren.kernel.watches import Checker, Sort, Watch, could_unify, set_sort, sort_of
 from aiokanren.native import native
 from aiokanren.terms.cells import NIL, Atom, Cell, Ref, list_of, walk
 from aiokanren.terms.copying import Copier, key_of, resolved
@@ -30,7 +30,7 @@ class Residue(NamedTuple):
     """A constraint that is left: as goals for the user, and as what would post it again."""
 
     goals: list[Goal]
-    rule: Rule
+    checker: Checker
     left: Term
     right: Term
 
@@ -56,24 +56,26 @@ class Simplifier:
     store: Store
     reifier: Reifier
     places: dict[Ref, int]  # of the variables, in the answer
-    waiters: list[Constraint]
-    uses: dict[Term, list[Any]]  # the kinds of those that have a term, and where
+    suspensions: list[Constraint]
+    uses: dict[
+        Term, list[tuple[ConstraintType, int]]
+    ]  # the kinds of those that have a term, and where
 
     def __init__(self, store: Store, reifier: Reifier) -> None:
         self.store = store
         self.reifier = reifier
-        restricting, self.waiters = restricting_part(store, list(reifier.unbound))
+        restricting, self.suspensions = restricting_part(store, list(reifier.unbound))
         self.uses = {}
-        for waiter in self.waiters:
-            for place, term in enumerate(waiter.args):
-                self.uses.setdefault(walk(term), []).append((waiter.kind, place))
+        for suspension in self.suspensions:
+            for place, term in enumerate(suspension.args):
+                self.uses.setdefault(walk(term), []).append((suspension.kind, place))
         for ref in restricting:
             reifier.value(ref)
         self.places = {ref: place for place, ref in enumerate(reifier.unbound)}
 
     def residues(self) -> list[Residue]:
         watches = [watch for ref in self.places for watch in plain_watches(ref)]
-        others = [self.residue_of(waiter) for waiter in self.waiters]
+        others = [self.residue_of(suspension) for suspension in self.suspensions]
         sorts = [goal for ref in self.places for goal in self.keep_only_sort(ref)]
         absences, differences = self.classify(watches)
         return [
@@ -92,24 +94,26 @@ class Simplifier:
     def without_repeats(self, others: list[Residue]) -> list[Residue]:
         numbered = Copier(lambda ref: Atom(self.places[ref], None, True))
         by_meaning = {
-            (each.rule.identity(), key_of(numbered.copy(each.left))): each for each in others
+            (each.checker.identity(), key_of(numbered.copy(each.left))): each for each in others
         }
         return list(by_meaning.values())
 
     def keep_only_sort(self, ref: Ref) -> list[Residue]:
-        sort: Any = sort_of(ref)
+        sort: Sort | None = sort_of(ref)
         set_watch(self.store, ref, None)
         if sort is None:
             return []
         set_sort(self.store, ref, sort)
         if any([kind.implies(sort, place) for kind, place in self.uses.get(ref, ())]):
             return []
-        return [Residue(sort.goals(self.reifier.value(ref)), sort, ref, NIL)]
+        return [Residue(goals_for_sort(sort, self.reifier.value(ref)), sort, ref, NIL)]
 
-    def classify(self, watches: list[Watch]) -> tuple[list[Any], list[Any]]:
+    def classify(
+        self, watches: list[Watch]
+    ) -> tuple[list[tuple[Term, Ref]], list[list[tuple[Ref, Term]]]]:
         absences, differences = [], []
         for watch in watches:
-            if watch.rule is ABSENCE and not _is_atomic(watch.right):
+            if watch.checker is ABSENCE and not _is_atomic(watch.right):
                 if self.is_visible(watch.left):
                     absences.append((walk(watch.left), watch.right))
             else:
@@ -172,7 +176,7 @@ class Simplifier:
                 goals.append(self.difference(differences[number]))
         return goals
 
-    def rank(self, pairs: list[tuple[Ref, Term]]) -> Any:
+    def rank(self, pairs: list[tuple[Ref, Term]]) -> tuple[int, int, str]:
         place = min([self.places[self.oriented(pair)[0]] for pair in pairs])
         if len(pairs) > 1:
             return len(pairs), place, _text(self.difference(pairs))
@@ -181,7 +185,7 @@ class Simplifier:
             return 1, place, f"_{self.places[value]}"
         return 1, place, repr(value) if type(value) is str else _text(self.difference(pairs))
 
-    def sides(self, pairs: list[tuple[Ref, Term]]) -> Any:
+    def sides(self, pairs: list[tuple[Ref, Term]]) -> tuple[Term, Term]:
         if len(pairs) == 1:
             return pairs[0]
         return list_of([pair[0] for pair in pairs]), list_of([pair[1] for pair in pairs])
@@ -204,7 +208,7 @@ def _kept_alive(goal: Goal) -> Goal:
     """Gives its atoms holders of their own, since they must outlive the search."""
     for part in subgoals(goal):
         if isinstance(part, Atomic):
-            kept: list[Any] = [part.kept]
+            kept: list[object] = [part.kept]
             part.terms = snapshot([plain(term) for term in part.terms], kept)
             part.kept = kept
     return goal

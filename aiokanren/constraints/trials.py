@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.kernel.clauses import Clause, passes
 from aiokanren.kernel.machine import Machine
 from aiokanren.kernel.store import Change, Store, forget_wakings, new_variable, restore, undo
-from aiokanren.kernel.waiters import propagate_due
+from aiokanren.kernel.suspensions import propagate_due
 from aiokanren.native import native
 from aiokanren.terms.cells import Ref, list_of
 from aiokanren.terms.copying import resolved
@@ -34,7 +34,7 @@ def try_clause(machine: Machine, clause: Clause) -> Trial | None:
     store.horizon = began
     store.fuel -= 20
     trial: Trial | None = None
-    if passes(store, clause.tests, machine.args, machine.registers) and propagate_due(
+    if passes(store, clause.checks, machine.args, machine.registers) and propagate_due(
         store, [], TRIAL_PROPAGATIONS
     ):
         trial = summarize(store, version, began)
@@ -57,7 +57,7 @@ def summarize(store: Store, version: Change, began: int) -> Trial:
     return trial
 
 
-def only_binds(store: Store, change: Change, free: set[Any], began: int) -> bool:
+def only_binds(store: Store, change: Change, free: set[Ref], began: int) -> bool:
     while change is not store.version:
         if change.of_watch or (change.ref.birth < began and change.ref not in free):
             return False
@@ -65,7 +65,7 @@ def only_binds(store: Store, change: Change, free: set[Any], began: int) -> bool
     return True
 
 
-def shared_bindings(store: Store, trials: list[Trial]) -> Any:
+def shared_bindings(store: Store, trials: list[Trial]) -> tuple[Term, Term] | None:
     """Two terms that every trial makes equal, or None."""
     if not all([trial.bound for trial in trials]):
         return None

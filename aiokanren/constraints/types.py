@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from enum import Enum, Flag
 from numbers import Number
 from types import EllipsisType, NoneType, NotImplementedType
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.constraints.disequality import ABSENCE
 from aiokanren.constraints.finite import Choices
-from aiokanren.goals.constraints import numbero, symbolo, typeo
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.watches import Sort, set_sort, watches_of
 from aiokanren.native import native
@@ -22,18 +22,18 @@ from aiokanren.terms.values import Cons, Term
 class Instances(Sort):
     """The values that belong to all of some classes."""
 
-    classes: Any  # a tuple, in which none is a subclass of another
-    excluded: Any  # a tuple of classes that they do not belong to
+    classes: tuple[type, ...]  # a tuple, in which none is a subclass of another
+    excluded: tuple[type, ...]  # a tuple of classes that they do not belong to
     has_str: bool
     has_int: bool
 
-    def __init__(self, classes: Any, excluded: Any) -> None:
+    def __init__(self, classes: tuple[type, ...], excluded: tuple[type, ...]) -> None:
         self.classes = classes
         self.excluded = excluded
         self.has_str = self.has_class(str)
         self.has_int = self.has_class(int)
 
-    def has_class(self, cls: Any) -> bool:
+    def has_class(self, cls: type) -> bool:
         if issubclass(cls, self.excluded):
             return False
         return all([issubclass(cls, each) for each in self.classes])
@@ -80,9 +80,9 @@ class Instances(Sort):
         set_sort(store, ref, self)
         if not self.always_contains(NIL):
             return True
-        return not any([w.rule is ABSENCE and walk(w.left) is NIL for w in watches_of(ref)])
+        return not any([w.checker is ABSENCE and walk(w.left) is NIL for w in watches_of(ref)])
 
-    def some_class(self) -> Any:
+    def some_class(self) -> type | None:
         """A class that exists now and whose instances all belong, if there is one."""
         pending = [*self.classes, str, int, float, list, tuple, dict, object]
         seen = set()
@@ -95,7 +95,7 @@ class Instances(Sort):
                     pending += type.__subclasses__(cls)
         return None
 
-    def identity(self) -> Any:
+    def identity(self) -> Hashable:
         return frozenset(self.classes), frozenset(self.excluded)
 
     def has_only_atoms(self) -> bool:
@@ -103,24 +103,11 @@ class Instances(Sort):
             [cls is Number or issubclass(cls, SCALARS) for cls in self.classes]
         )
 
-    def goals(self, variable: Any) -> list[Any]:
-        if self is STRINGS:
-            return [symbolo(variable)]
-        excluded = [cls for cls in self.excluded if self.could_be(cls)]
-        classes = list(self.classes)
-        goals = []
-        if bool in excluded and classes:
-            goals.append(numbero(variable))
-            excluded.remove(bool)
-            classes = [cls for cls in classes if cls is not Number]
-        others = [typeo(variable, cls) for cls in classes] + [~typeo(variable, c) for c in excluded]
-        return goals + sorted(others, key=repr)
-
-    def could_be(self, cls: Any) -> bool:
+    def could_be(self, cls: type) -> bool:
         return Instances(narrowest([*self.classes, cls]), ()).some_class() is not None
 
 
-def narrowest(classes: list[Any]) -> Any:
+def narrowest(classes: list[type]) -> tuple[type, ...]:
     distinct = list(dict.fromkeys(classes))
     return tuple(
         [
@@ -138,16 +125,14 @@ LISTS: Final = Instances((list,), ())
 NO_LISTS: Final = Instances((), (list,))
 
 
-def sort_for(goal: Any, kept: list[Any]) -> Any:
-    if goal.name in ("numbero", "symbolo"):
-        return NUMBERS if goal.name == "numbero" else STRINGS
-    values = all_instances(goal.cls)
+def sort_for(cls: type, kept: list[object]) -> Sort:
+    values = all_instances(cls)
     if values is None:
-        return Instances((goal.cls,), ())
-    return Choices([make_atom(value, kept) for value in values], goal.cls)
+        return Instances((cls,), ())
+    return Choices([make_atom(value, kept) for value in values], cls)
 
 
-def all_instances(cls: Any) -> Any:
+def all_instances(cls: type) -> list[object] | None:
     """None unless the class is known to have only a few."""
     if cls is bool:
         return [False, True]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.constraints.credit import grant_credit
 from aiokanren.constraints.disequality import DISEQUALITY
@@ -10,8 +10,8 @@ from aiokanren.constraints.finite import branch_on, fewest_values
 from aiokanren.constraints.propagators import FIRST, NEVER, Constraint
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push
 from aiokanren.kernel.store import Store
-from aiokanren.kernel.waiters import is_waiting, open_items
-from aiokanren.kernel.watches import Rule, add_watch, settle
+from aiokanren.kernel.suspensions import is_waiting, open_items
+from aiokanren.kernel.watches import Checker, add_watch, settle
 from aiokanren.native import native
 from aiokanren.terms.cells import walk
 from aiokanren.terms.values import Term
@@ -37,7 +37,7 @@ class Solve(Procedure):
         return constraint.kind.branch(machine, constraint)
 
 
-def next_constraint(store: Store, items: list[Any]) -> Constraint | None:
+def next_constraint(store: Store, items: list[object]) -> Constraint | None:
     best: Constraint | None = None
     earliest: int = NEVER
     for item in items:
@@ -58,7 +58,7 @@ class SolveOne(Procedure):
 
 
 @native
-class Rigid(Rule):
+class Rigid(Checker):
     def post(self, store: Store, left: Term, right: Term) -> bool:
         if walk(left) is not left:
             return False

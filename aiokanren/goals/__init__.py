@@ -1,1 +1,1 @@
-"""Goals as data, and the variables and relations that users write them with."""
+"""The goal protocol, connectives, variables and relations."""

@@ -1,23 +1,12 @@
 """What a goal can lead to."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
 
-from aiokanren.goals.atomic import Eq
-from aiokanren.goals.choice import Committed
-from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.constraints import Absent, Neq, Typed
-from aiokanren.goals.core import Conj, Disj, Goal, StateGoal
-from aiokanren.goals.facts import FactsCall
-from aiokanren.goals.host import Project
-from aiokanren.goals.relation import Body, Call, Definition
+from aiokanren.goals.core import Effects, Goal
+from aiokanren.goals.relation import Body, Call, Definition, Traits
 from aiokanren.goals.rewriting import Variables, written_variables
-from aiokanren.goals.variables import Home
-from aiokanren.terms.values import Variable
+from aiokanren.goals.variables import VariableOwner
 
-IMPURE = (Committed, Project, StateGoal)
-# Knowing more of their arguments can only cut answers that a later test would have cut.
-LOGICAL = frozenset([Eq, Neq, Absent, Typed, Conj, Disj, Fresh, Call, FactsCall])
 _MOST_DEFINITIONS = 500  # keyword-only values can make endlessly many
 
 
@@ -47,16 +36,14 @@ def reachable(goal: Goal) -> list[Goal] | None:
     return found
 
 
-def is_pure(goal: Goal) -> bool:
+def promises(goal: Goal, effects: Effects) -> bool:
+    """Whether all that the goal leads to has these effects."""
     goals = reachable(goal)
-    return goals is not None and not any(
-        isinstance(each, IMPURE) or each._is_literal for each in goals
-    )
+    return goals is not None and all(each._has(effects) for each in goals)
 
 
-def first_literal(goal: Goal) -> Any:
-    """A call of a rule that the goal leads to, or None."""
-    return next((each for each in reachable(goal) or subgoals(goal) if each._is_literal), None)
+def first_governor(goal: Goal) -> Goal | None:
+    return next((each for each in reachable(goal) or subgoals(goal) if each._governs), None)
 
 
 def captured_variables(goal: Goal) -> Variables:
@@ -64,16 +51,10 @@ def captured_variables(goal: Goal) -> Variables:
     goals = reachable(goal) or []
     definitions = dict.fromkeys(each.definition for each in goals if isinstance(each, Call))
     bodies = [each.body() for each in definitions]
-    owned = {each.serial for body in bodies for each in (*body.parameters, *body.home.variables)}
-    own_fresh = (each for each in goals if isinstance(each, Fresh))
-    owned.update(variable.serial for each in own_fresh for variable in each.variables)
+    owned = {each.serial for body in bodies for each in (*body.parameters, *body.owner.variables)}
+    owned.update(variable.serial for each in goals for variable in each._own_variables())
     mentioned = (pair for body in bodies for pair in written_variables(body.goal).items())
     return {serial: variable for serial, variable in mentioned if serial not in owned}
-
-
-class Traits(NamedTuple):
-    is_recursive: bool
-    captured: list[Variable]
 
 
 def traits_of(definition: Definition) -> Traits:
@@ -84,7 +65,7 @@ def traits_of(definition: Definition) -> Traits:
             goals is None or any(call.definition is definition for call in calls),
             list(captured_variables(Call(definition, ())).values()),
         )
-    return definition.traits  # type: ignore[no-any-return]
+    return definition.traits
 
 
 class Closure(Definition):
@@ -93,10 +74,10 @@ class Closure(Definition):
     def __init__(self, name: str, goal: Goal) -> None:
         variables = written_variables(goal) | captured_variables(goal)
         super().__init__(name, len(variables), None)
-        self.define(Body(list(variables.values()), Home(), goal))
+        self.define(Body(list(variables.values()), VariableOwner(), goal))
         self.is_transparent = True
         # A function of the user's may mention any other variable of the enclosing body.
-        self.is_nested = any(each._needs_context for each in reachable(goal) or ())
+        self.is_nested = not all(each._has(Effects.CLOSED) for each in reachable(goal) or ())
 
     def call(self) -> Call:
         return Call(self, self.body().parameters)

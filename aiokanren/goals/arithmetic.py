@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from aiokanren.errors import UsageError
 from aiokanren.terms.values import NotATerm
@@ -16,22 +16,22 @@ _REPAIR = (
 class Operand:
     __slots__ = ()
 
-    def __add__(self, other: Any) -> Expression:
+    def __add__(self, other: object) -> Expression:
         return Expression("+", self, other)
 
-    def __radd__(self, other: Any) -> Expression:
+    def __radd__(self, other: object) -> Expression:
         return Expression("+", other, self)
 
-    def __sub__(self, other: Any) -> Expression:
+    def __sub__(self, other: object) -> Expression:
         return Expression("-", self, other)
 
-    def __rsub__(self, other: Any) -> Expression:
+    def __rsub__(self, other: object) -> Expression:
         return Expression("-", other, self)
 
-    def __mul__(self, other: Any) -> Expression:
+    def __mul__(self, other: object) -> Expression:
         return Expression("*", self, other)
 
-    def __rmul__(self, other: Any) -> Expression:
+    def __rmul__(self, other: object) -> Expression:
         return Expression("*", other, self)
 
     def __neg__(self) -> Expression:
@@ -54,7 +54,7 @@ class Operand:
 class Expression(Operand, NotATerm):
     __slots__ = ("left", "operator", "right")
 
-    def __init__(self, operator: str, left: Any, right: Any) -> None:
+    def __init__(self, operator: str, left: object, right: object) -> None:
         self.operator = operator
         self.left = left
         self.right = right

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Self
 
-from aiokanren.goals.core import Goal
+from aiokanren.goals.core import ORDERED, Effects, Goal, Spelling
 from aiokanren.terms.printing import show
 from aiokanren.terms.reify import plain
 from aiokanren.terms.snapshot import snapshot
@@ -23,13 +23,23 @@ class Atomic(Goal):
         self.terms: tuple[Term, ...] = snapshot(values, kept)
         self.kept: Sequence[object] = kept or ()
 
+    def _terms(self) -> Sequence[Term]:
+        return self.terms
+
+    def _parts(self) -> Sequence[Goal]:
+        return ()
+
+    def _holders(self) -> Sequence[object]:
+        return self.kept
+
     def _describe(self, depth: int) -> str:
         return f"{self.name}({show(self.terms)})"
 
-    def _subject(self) -> dict[str, Any]:
+    def _subject(self) -> dict[str, object]:
         """A subclass's slots, which hold what it is about: a definition, a class, a function."""
         subclasses = type(self).__mro__[: -len(Atomic.__mro__)]
-        return {name: getattr(self, name) for cls in subclasses for name in vars(cls)["__slots__"]}
+        slots = [name for cls in subclasses for name in vars(cls).get("__slots__", ())]
+        return {name: getattr(self, name) for name in slots} | getattr(self, "__dict__", {})
 
     def _meaning(self) -> object:
         return self.name, len(self.terms), *map(id, self._subject().values())
@@ -40,14 +50,15 @@ class Atomic(Goal):
         return changed  # type: ignore[no-any-return]
 
     def _substituted(self, replace: Callable[[Term], Term], is_constraint: bool) -> Goal:
-        """What it means once its variables have values."""
         return self._with_terms([*map(replace, self.terms)])
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _rebuilt, (type(self), self.name, [*map(plain, self.terms)], self._subject())
 
 
-def _rebuilt(cls: type[Atomic], name: str, values: Iterable[Term], subject: dict[str, Any]) -> Any:
+def _rebuilt(
+    cls: type[Atomic], name: str, values: Iterable[Term], subject: dict[str, object]
+) -> Any:
     goal = object.__new__(cls)
     Atomic.__init__(goal, name, values)
     for slot, value in subject.items():
@@ -59,16 +70,16 @@ class Primitive(Atomic):
     """An atomic goal that can be part of an answer, and so compares by value."""
 
     __slots__ = ()
-
-    def _lower(self, lowering: Any, items: list[Any]) -> None:
-        lowering.post(self._rule(), self.terms, items)
+    _effects = ORDERED
+    _is_in_proofs = False
+    _never_forks = True
 
     def _as_several(self) -> Goal:
         """A conjunction, if it is short for one."""
         return self
 
-    def _rule(self) -> Any:
-        raise NotImplementedError
+    def _spelling(self) -> Spelling | None:
+        return Spelling(self.name, self.terms)
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
@@ -85,6 +96,7 @@ class Primitive(Atomic):
 
 class Eq(Primitive):
     __slots__ = ()
+    _effects = Effects.LOGICAL
 
 
 def eq(a: Term, b: Term) -> Goal:

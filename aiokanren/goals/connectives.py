@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from inspect import Parameter, signature
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Conj, Disj, Goal, as_goal, as_goals, describe_all
-from aiokanren.goals.variables import Home, current_home, placeholder
+from aiokanren.goals.core import Compound, Conj, Disj, Goal, as_goal, as_goals, describe_all
+from aiokanren.goals.variables import VariableOwner, current_owner, placeholder
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Variable
 
 
-class Fresh(Goal):
+class Fresh(Compound):
     """A goal in which some variables are new each time that it runs."""
 
     __slots__ = ("body", "variables")
@@ -23,6 +23,9 @@ class Fresh(Goal):
 
     def _parts(self) -> Sequence[Goal]:
         return [self.body]
+
+    def _own_variables(self) -> Sequence[Variable]:
+        return self.variables
 
     def _meaning(self) -> object:
         return len(self.variables)
@@ -87,8 +90,8 @@ def fresh(body: Callable[..., Goal]) -> Goal:
     if isinstance(body, Goal) or not callable(body):
         raise UsageError("fresh takes a function, as in fresh(lambda x, y: eq(x, y)).")
     made = tuple(map(placeholder, required_parameters(body)))
-    if current_home() is None:
-        with Home():
+    if current_owner() is None:
+        with VariableOwner():
             goal = body(*made)
     else:
         goal = body(*made)

@@ -1,19 +1,67 @@
-"""`Goal`, and the goals that its operators make and take."""
+"""The goal protocol, and the goals that the operators make."""
 
 from __future__ import annotations
 
 from collections.abc import AsyncGenerator, Callable, Iterable, Sequence
+from enum import Flag, auto
 from inspect import isasyncgenfunction, signature
-from reprlib import repr as brief_repr
-from typing import Any, ClassVar, NoReturn, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn, Self, TypeVar, cast
 
 from aiokanren.errors import UsageError
-from aiokanren.terms.reify import plain
-from aiokanren.terms.snapshot import snapshot
-from aiokanren.terms.values import NotATerm
+from aiokanren.recursion import Recursive
+from aiokanren.terms.values import NotATerm, Term, Variable
 
+if TYPE_CHECKING:
+    from aiokanren.compiler.blocks import Item
+    from aiokanren.compiler.lowering import Lowering
+
+_Derived = TypeVar("_Derived")
 _SHOWN_DEPTH = 12
 _SHOWN_GOALS = 12
+
+
+class Effects(Flag):
+    """What a kind of goal promises, its parts and the relations that it calls aside.
+
+    A goal that promises nothing is run only where it is written, and only in this process.
+    """
+
+    UNKNOWN = 0
+    PURE = auto()  # its answers do not depend on when, or how often, it runs
+    MONOTONE = auto()  # knowing more of its terms only cuts answers that a later check would cut
+    SYNCHRONOUS = auto()  # it never awaits
+    TRAVELS = auto()  # a worker can run a pickled copy of it
+    CLOSED = auto()  # it reaches no variable but through its terms and parts
+    CONSTRAINS = auto()  # what it is lowered to can be part of a constraint
+    LOGICAL = PURE | MONOTONE | SYNCHRONOUS | TRAVELS | CLOSED | CONSTRAINS
+
+
+ORDERED = Effects.LOGICAL & ~Effects.MONOTONE  # no check may be moved ahead of it
+
+
+class Spelling(NamedTuple):
+    """How Python source makes a goal: `function(*arguments)`, from a module.
+
+    An argument is a term, a `Named` object, `Verbatim`, a goal or a `Lambda`.
+    """
+
+    function: str | Named
+    arguments: Sequence[object]
+    module: str = "aiokanren"
+
+
+class Named(NamedTuple):
+    value: object  # a class or a function that can be imported
+    keyword: str = ""
+
+
+class Verbatim(NamedTuple):
+    write: Callable[[list[str]], str]  # takes the texts of the goal's terms
+
+
+class Lambda(NamedTuple):
+    parameters: Sequence[Variable]
+    body: Goal
 
 
 class Goal(NotATerm):
@@ -25,13 +73,18 @@ class Goal(NotATerm):
     eq(x, 1) | eq(x, [2])
     """
 
-    # Names with an underscore are the engine's protocol: hidden from users, but open to all layers.
+    # The names with an underscore are the goal protocol: all that the engine knows of a kind of
+    # goal. Each default either is the cautious one or refuses.
     __slots__ = ("__weakref__",)
-    _is_literal = False  # whether its truth depends on a stable model
-    _needs_context = False  # whether it runs user code that may mention the body's variables
+    _effects: ClassVar[Effects] = Effects.UNKNOWN
+    _why_it_stays = "does not say that it can travel"  # for one that lacks `Effects.TRAVELS`
+    _is_in_proofs = True
+    _never_forks = False
+    _governs = False  # whether `_lower_around` lowers each negation and table that leads to it
 
-    # The scheduler stands above goals, and fills this in when it is imported.
+    # States and `@goal` stand above this module, and fill these in when they are imported.
     _solve: ClassVar[Callable[[Goal, Any], AsyncGenerator[Any, None]]]
+    _of_generator: ClassVar[Callable[[Callable[..., object]], Goal]]
 
     def __call__(self, state: Any) -> AsyncGenerator[Any, None]:
         """The states in which this goal holds, starting from the given `State`."""
@@ -65,18 +118,57 @@ class Goal(NotATerm):
     def __repr__(self) -> str:
         return self._describe(_SHOWN_DEPTH)
 
-    def _describe(self, depth: int) -> str:
-        raise NotImplementedError
+    def _has(self, effects: Effects) -> bool:
+        return effects in self._effects
+
+    def _terms(self) -> Sequence[Term]:
+        self._refuse("_terms")
 
     def _parts(self) -> Sequence[Goal]:
+        self._refuse("_parts")
+
+    def _own_variables(self) -> Sequence[Variable]:
+        """Those that are new in its parts each time that it runs."""
         return ()
 
+    def _holders(self) -> Sequence[object]:
+        """What must be kept for as long as its terms are."""
+        return ()
+
+    def _lower(self, lowering: Lowering, items: list[Item]) -> Recursive[None] | None:
+        """Adds what runs it to a clause's items. One that lowers its parts is a generator."""
+        self._refuse("_lower")
+
+    def _lower_around(self, lowering: Lowering, goal: Goal, items: list[Item]) -> None:
+        self._refuse("_lower_around")
+
+    def _substituted(self, replace: Callable[[Term], Term], is_constraint: bool) -> Goal:
+        """What it means once the variables in its own terms have values."""
+        return self._refuse("_substituted") if self._terms() else self
+
     def _with_parts(self, parts: Sequence[Goal]) -> Goal:
-        return self
+        return self._refuse("_with_parts") if parts else self
+
+    def _opposite(self, in_constraint: bool) -> Goal | None:
+        """A constraint that holds just when it does not. Without one, `~` waits and tests."""
+        return None
 
     def _meaning(self) -> object:
         """What tells it from others of its class, beside its terms and its parts."""
+        return id(self)
+
+    def _describe(self, depth: int) -> str:
+        return f"{type(self).__name__}(...)"
+
+    def _spelling(self) -> Spelling | None:
+        """None if it cannot be printed as source."""
         return None
+
+    def _refuse(self, method: str) -> NoReturn:
+        raise UsageError(
+            f"The goal class {type(self).__name__} does not define {method}, so it cannot be used "
+            "here. Make goals with @relation, @source or @goal."
+        )
 
     def why_not_a_term(self) -> str:
         return (
@@ -89,7 +181,7 @@ def as_goal(value: object, place: str) -> Goal:
     if isinstance(value, Goal):
         return value
     if isasyncgenfunction(value) and len(signature(value).parameters) == 1:
-        return StateGoal(value, (), {})
+        return Goal._of_generator(value)
     if isinstance(value, bool):
         repair = "Write eq(a, b) for a == b, neq(a, b) for a != b, or `succeed` or `fail`."
     elif value is None:
@@ -115,7 +207,20 @@ def describe_all(goals: Sequence[Goal], depth: int, separator: str = ", ") -> st
     return separator.join(texts + ["..."] * (len(goals) > _SHOWN_GOALS))
 
 
-class Junction(Goal):
+class Compound(Goal):
+    """A goal that is made of other goals alone."""
+
+    __slots__ = ()
+    _effects = Effects.LOGICAL
+
+    def _terms(self) -> Sequence[Term]:
+        return ()
+
+    def _meaning(self) -> object:
+        return None
+
+
+class Junction(Compound):
     """Goals joined by one operator. A chain shares its start, so it is built in linear time."""
 
     __slots__ = ("_last", "_start")
@@ -141,7 +246,7 @@ class Junction(Goal):
             link = link._start
         return backwards[::-1]
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (tuple(self.goals),)
 
     def _parts(self) -> Sequence[Goal]:
@@ -160,6 +265,7 @@ class Junction(Goal):
 
 class Conj(Junction):
     __slots__ = ()
+    _never_forks = True
     operator = " & "
     when_empty = "succeed"
 
@@ -170,23 +276,23 @@ class Disj(Junction):
     when_empty = "fail"
 
 
-class Wrapper(Goal):
+class Wrapper(Compound):
     """A goal that gives one other goal a new meaning."""
 
     __slots__ = ("_derived", "goal")
-    kept = ()
+    _effects = ORDERED
 
     def __init__(self, goal: Goal) -> None:
         self.goal = goal
-        self._derived: dict[str, Any] = {}
+        self._derived: dict[str, object] = {}
 
-    def derived(self, name: str, derive: Callable[[Goal], Any]) -> Any:
+    def derived(self, name: str, derive: Callable[[Goal], _Derived]) -> _Derived:
         """Something made from the inner goal once, and kept for as long as this one is."""
         if name not in self._derived:
             self._derived.setdefault(name, derive(self.goal))
-        return self._derived[name]
+        return cast(_Derived, self._derived[name])
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.goal,)
 
     def __eq__(self, other: object) -> bool:
@@ -203,45 +309,19 @@ class Wrapper(Goal):
 
 
 class Not(Wrapper):
+    """Constraints are written with it, so it is defined here. `control` says how it is lowered."""
+
     __slots__ = ()
+    lowerer: ClassVar[Callable[[Lowering, Not, list[Item]], Recursive[None]]]
+
+    def _lower(self, lowering: Lowering, items: list[Item]) -> Recursive[None]:
+        return Not.lowerer(lowering, self, items)
+
+    def _spelling(self) -> Spelling:
+        return Spelling("noto", [self.goal])
 
     def _describe(self, depth: int) -> str:
         return f"~{describe_all([self.goal], depth)}"
-
-
-class StateGoal(Goal):
-    """A function from a state to an async generator of states, with its other arguments."""
-
-    __slots__ = ("args", "function", "kept", "name", "named")
-    _needs_context = True
-
-    def __init__(
-        self, function: Callable[..., Any], args: Sequence[Any], named: dict[str, Any]
-    ) -> None:
-        self.function = function
-        self.name = name_of(function)
-        self.kept = ()
-        self.args = [_copied(value) for value in args]
-        self.named = {name: _copied(value) for name, value in named.items()}
-
-    def _meaning(self) -> object:
-        return id(self)
-
-    def open(self, state: Any) -> Any:
-        return self.function(state, *self.args, **self.named)
-
-    def _describe(self, depth: int) -> str:
-        named = [f"{name}={brief_repr(value)}" for name, value in self.named.items()]
-        return f"{self.name}({', '.join([*map(brief_repr, self.args), *named])})"
-
-
-def _copied(value: Any) -> Any:
-    """A snapshot of a term. Anything else, such as a goal, is passed on as it is."""
-    kept: list[object] = []
-    try:
-        return plain(snapshot([value], kept)[0])
-    except UsageError:
-        return value
 
 
 def name_of(function: object) -> str:

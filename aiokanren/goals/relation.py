@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
-from functools import partial, update_wrapper
+from functools import update_wrapper
 from inspect import (
     Parameter,
     Signature,
@@ -14,15 +14,13 @@ from inspect import (
     signature,
 )
 from threading import RLock
-from typing import Any, NamedTuple, overload
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.atomic import Atomic
-from aiokanren.goals.core import Goal, as_goal
-from aiokanren.goals.facts import Facts
-from aiokanren.goals.variables import Home, current_home, placeholder
-from aiokanren.goals.wrappers import Constrain
+from aiokanren.goals.core import Effects, Goal, as_goal
+from aiokanren.goals.variables import VariableOwner, current_owner, placeholder
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import NotATerm, Term, Variable, new_serial
 
@@ -33,24 +31,34 @@ _RECENT_OTHERS = 64
 _LONGEST_WAIT = 1.0  # seconds, for a body that another thread is running
 
 
+class SelfContained:
+    """A keyword-only value that cannot lead to a variable of the body that passes it."""
+
+
 class Body(NamedTuple):
     parameters: Sequence[Variable]
-    home: Home
+    owner: VariableOwner
     goal: Goal
+
+
+class Traits(NamedTuple):
+    is_recursive: bool
+    captured: list[Variable]
 
 
 class Definition:
     """A name and a body. It is compiled once for each dialect."""
 
-    def __init__(self, name: str, arity: int, home: Home | None) -> None:
+    def __init__(self, name: str, arity: int, owner: VariableOwner | None) -> None:
         self.name = name
         self.arity = arity
-        self.home = home  # of the body that it was made in
+        self.owner = owner  # of the body that it was made in
         self.is_nested = False  # whether its own body may mention the variables of that one
+        self.negates: Definition | None = None  # the one whose constructive negation it is
         self.is_transparent = False  # whether it only stands for a goal that the user wrote
-        self.is_logical: bool | None = None  # whether tests may pass its calls, once that is known
-        self.traits: Any = None  # what `traits_of` has found out
-        self.settings: dict[str, Any] = {}
+        self.is_logical: bool | None = None  # whether checks may pass its calls, once that is known
+        self.traits: Traits | None = None  # what `traits_of` has found out
+        self.settings: dict[str, object] = {}
         self.code: dict[object, Any] = {}
         self.borrowed: list[object] = []  # what that code has only loans of
         self._body: Body | None = None
@@ -90,11 +98,6 @@ class Definition:
         settings = [f"{name}={value!r}" for name, value in self.settings.items()]
         return f"{self.name}({', '.join(filter(None, [terms, *settings]))})"
 
-    def as_constraint(self, terms: Sequence[Term]) -> Goal:
-        call = Call(self, ())
-        call.terms = tuple(terms)
-        return Constrain(call)
-
     def _run_body(self) -> Body:
         raise NotImplementedError
 
@@ -102,23 +105,24 @@ class Definition:
 class RelationDefinition(Definition):
     """A relation with one choice of its keyword-only values, and so with one body."""
 
-    def __init__(self, relation: Relation, arity: int, settings: dict[str, Any]) -> None:
-        super().__init__(relation.__name__, arity, current_home() if settings else relation._home)
+    def __init__(self, relation: Relation, arity: int, settings: dict[str, object]) -> None:
+        super().__init__(relation.__name__, arity, current_owner() if settings else relation._owner)
         self.relation = relation
         self.settings = settings
-        self.is_nested = relation._home is not None or not all(map(_is_closed, settings.values()))
+        self.is_nested = relation._owner is not None or not all(map(_is_closed, settings.values()))
 
     def _run_body(self) -> Body:
         names = self.relation._parameters
         parameters = [placeholder(name) for name in names]
         parameters += [placeholder("") for _ in range(self.arity - len(names))]
-        with Home() as home:
+        with VariableOwner() as owner:
             goal = self.relation._function(*parameters, **self.settings)
-        return Body(parameters, home, as_goal(goal, f"What {self.relation.__name__} returns"))
+        return Body(parameters, owner, as_goal(goal, f"What {self.relation.__name__} returns"))
 
 
 class Call(Atomic):
     __slots__ = ("definition",)
+    _effects = Effects.LOGICAL
 
     def __init__(self, definition: Definition, values: Sequence[Term]) -> None:
         super().__init__(definition.name, values)
@@ -128,14 +132,10 @@ class Call(Atomic):
         return self.definition.describe_call(show(self.terms))
 
 
-class TabledCall(Call):
-    __slots__ = ()
-
-
 class Relation(NotATerm):
     """What `@relation` makes of a function. Calling it makes a goal.
 
-    >>> from aiokanren import eq
+    >>> from aiokanren import eq, relation
     >>> @relation
     ... def sameo(a, b):
     ...     return eq(a, b)
@@ -154,14 +154,14 @@ class Relation(NotATerm):
         ]
         self._is_simple = len(self._parameters) == len(accepted.parameters)
         self._call_type: Callable[[Definition, Sequence[Term]], Goal] = Call
-        self._home = current_home()
+        self._owner = current_owner()
         self._definitions: WeakValueDictionary[Hashable, Definition] = WeakValueDictionary()
         self._recent_plain: deque[Definition] = deque(maxlen=_RECENT_PLAIN)
         self._recent_others: deque[Definition] = deque(maxlen=_RECENT_OTHERS)
         self._serial = new_serial()
         self._plain = RelationDefinition(self, len(self._parameters), {})
 
-    def __call__(self, /, *terms: Term, **named: Any) -> Goal:
+    def __call__(self, /, *terms: Term, **named: object) -> Goal:
         if self._is_simple and not named and len(terms) == len(self._parameters):
             return self._call_type(self._plain, terms)
         try:
@@ -182,7 +182,7 @@ class Relation(NotATerm):
             "make that parameter keyword-only, as in `def twice(a, b, *, step)`."
         )
 
-    def _definition(self, arity: int, settings: dict[str, Any]) -> Definition:
+    def _definition(self, arity: int, settings: dict[str, object]) -> Definition:
         if not settings and arity == self._plain.arity:
             return self._plain
         key = (arity, *[(name, _setting_key(settings[name])) for name in sorted(settings)])
@@ -196,8 +196,9 @@ class Relation(NotATerm):
     def _keep(self, definition: Definition) -> None:
         """Of two relations, the younger keeps the body, so that one made for a request can go."""
         others = [each for each in definition.settings.values() if type(each) not in _PLAIN_TYPES]
-        if all(isinstance(each, Relation) for each in others):
-            youngest = max([self, *others], key=lambda each: hash(each._serial))
+        relations = [each for each in others if isinstance(each, Relation)]
+        if len(relations) == len(others):
+            youngest = max([self, *relations], key=lambda each: hash(each._serial))
             youngest._recent_plain.append(definition)
         else:
             self._recent_others.append(definition)
@@ -205,8 +206,8 @@ class Relation(NotATerm):
 
 def _is_closed(value: object) -> bool:
     if isinstance(value, Relation):
-        return value._home is None
-    return type(value) in _PLAIN_TYPES or isinstance(value, Facts)
+        return value._owner is None
+    return type(value) in _PLAIN_TYPES or isinstance(value, SelfContained)
 
 
 def _setting_key(value: Any) -> object:
@@ -228,28 +229,10 @@ def _setting_key(value: Any) -> object:
     return type(value), value
 
 
-@overload
-def relation(function: Callable[..., Goal], /, *, tabled: bool = False) -> Relation: ...
-@overload
-def relation(*, tabled: bool = False) -> Callable[[Callable[..., Goal]], Relation]: ...
-def relation(
-    function: Callable[..., Goal] | None = None, /, *, tabled: bool = False
-) -> Relation | Callable[[Callable[..., Goal]], Relation]:
-    """Makes a relation of a function that returns a goal. It may call itself.
+_LAZY_KINDS = (iscoroutinefunction, isasyncgenfunction, isgeneratorfunction)
 
-    A `tabled` one gives each distinct answer once, and ends on cycles and left recursion.
 
-    >>> from aiokanren import eq, run_sync, var, variables
-    >>> @relation
-    ... def lasto(items, last):
-    ...     head, tail = variables(2)
-    ...     return eq(items, [last]) | (eq(items, [head, *tail]) & lasto(tail, last))
-    >>> x = var()
-    >>> run_sync(None, x, lasto([1, 2, 3], x))
-    [3]
-    """
-    if function is None:
-        return partial(relation, tabled=tabled)
+def relation_of(function: Callable[..., Goal]) -> Relation:
     if not callable(function) or isinstance(function, Goal):
         raise UsageError("Write @relation above a function that returns a goal.")
     name = getattr(function, "__name__", "relation")
@@ -259,12 +242,8 @@ def relation(
             "For a function that awaits or yields rows, use @source."
         )
     made = Relation(name, function, signature(function))
-    made._call_type = TabledCall if tabled else Call
     update_wrapper(made, function, updated=())
     return made
-
-
-_LAZY_KINDS = (iscoroutinefunction, isasyncgenfunction, isgeneratorfunction)
 
 
 def define_relation(name: str, parameters: Sequence[str], body: Callable[..., Goal]) -> Relation:

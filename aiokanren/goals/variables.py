@@ -15,7 +15,7 @@ from aiokanren.terms.values import Splice, Variable, new_serial
 _Value = TypeVar("_Value")
 
 
-class Home:
+class VariableOwner:
     """One run of a function that returns a goal. It owns the variables made meanwhile."""
 
     __slots__ = ("_token", "is_running", "variables")
@@ -26,21 +26,21 @@ class Home:
 
     def __enter__(self) -> Self:
         self.is_running = True
-        self._token = _current_home.set(self)
+        self._token = _current_owner.set(self)
         return self
 
     def __exit__(self, *error: object) -> None:
         self.is_running = False
-        _current_home.reset(self._token)
+        _current_owner.reset(self._token)
         del self._token
 
 
-_current_home: ContextVar[Home | None] = ContextVar("aiokanren.home", default=None)
+_current_owner: ContextVar[VariableOwner | None] = ContextVar("aiokanren.owner", default=None)
 
 
-def current_home() -> Home | None:
-    home = _current_home.get()
-    return home if home is not None and home.is_running else None
+def current_owner() -> VariableOwner | None:
+    owner = _current_owner.get()
+    return owner if owner is not None and owner.is_running else None
 
 
 class Var(Variable, Operand, Generic[_Value]):
@@ -130,7 +130,7 @@ class Free(Var[Any]):
     def __hash__(self) -> int:
         return hash(self.index)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Free, (self.index,)
 
 
@@ -146,11 +146,11 @@ def var(name: str = "") -> Var[Any]:
     >>> var("x")
     x
     """
-    home = current_home()
-    if home is None:
+    owner = current_owner()
+    if owner is None:
         return Var(name)
     variable = placeholder(name)
-    home.variables.append(variable)
+    owner.variables.append(variable)
     return variable
 
 
@@ -164,3 +164,8 @@ def variables(n: int) -> tuple[Var[Any], ...]:
     if not isinstance(n, int) or n < 0:
         raise UsageError('variables takes a count, as in variables(3). For a name, use var("x").')
     return tuple([var() for _ in range(n)])
+
+
+def name_free(ref: object, index: int) -> Free:
+    """What an answer has for its nth unbound variable."""
+    return Free(index)

@@ -1,1 +1,1 @@
-"""Bindings, unification, the clause compiler, and one step of a branch."""
+"""Bindings, unification, and one step of a branch."""

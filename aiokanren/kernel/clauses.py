@@ -5,25 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from aiokanren.goals.core import Goal
 from aiokanren.kernel.index import Switch, select
 from aiokanren.kernel.machine import Frame, Machine, Procedure, fork
 from aiokanren.kernel.patterns import build, build_row, match
 from aiokanren.kernel.store import Store, forget_wakings, undo
-from aiokanren.kernel.watches import Rule, settle
+from aiokanren.kernel.watches import Checker, settle
 from aiokanren.native import Row, borrowing, inline, native
 from aiokanren.terms.values import Term
 
 
 @native
-class Test:
-    """A unification, or a constraint if it has a rule."""
+class Check:
+    """A unification, or a constraint if it has a checker."""
 
-    rule: Rule | None
-    left: Any
-    right: Any
+    checker: Checker | None
+    left: Term
+    right: Term
 
-    def __init__(self, rule: Rule | None, left: Any, right: Any) -> None:
-        self.rule = rule
+    def __init__(self, checker: Checker | None, left: Term, right: Term) -> None:
+        self.checker = checker
         self.left = left
         self.right = right
 
@@ -31,10 +32,10 @@ class Test:
 @native
 class Invocation:
     procedure: Procedure
-    templates: list[Any]
-    goal: Any  # while compiling: the call of a relation or of facts that it comes from
+    templates: list[Term]
+    goal: Goal | None  # while compiling: the goal that it comes from, if checks may pass it
 
-    def __init__(self, procedure: Procedure, templates: list[Any]) -> None:
+    def __init__(self, procedure: Procedure, templates: list[Term]) -> None:
         self.procedure = procedure
         self.templates = templates
         self.goal = None
@@ -42,11 +43,11 @@ class Invocation:
 
 @native
 class Clause:
-    tests: list[Test]
+    checks: list[Check]
     calls: list[Invocation]  # last first, the order in which their frames are made
 
-    def __init__(self, tests: list[Test], calls: list[Invocation]) -> None:
-        self.tests = tests
+    def __init__(self, checks: list[Check], calls: list[Invocation]) -> None:
+        self.checks = checks
         self.calls = calls
 
 
@@ -104,7 +105,7 @@ def enter_clauses(procedure: Clauses, machine: Machine) -> bool:
 @inline
 @borrowing
 def try_clauses(machine: Machine, clauses: list[Clause], untried: int) -> bool:
-    """Enters the first clause whose tests pass, and forks if others are left."""
+    """Enters the first clause whose checks pass, and forks if others are left."""
     store = machine.store
     version = store.version
     horizon = store.horizon
@@ -115,7 +116,7 @@ def try_clauses(machine: Machine, clauses: list[Clause], untried: int) -> bool:
         untried &= untried - 1
         store.horizon = store.clock if untried else horizon
         clause: Clause = clauses[index]
-        if passes(store, clause.tests, machine.args, machine.registers):
+        if passes(store, clause.checks, machine.args, machine.registers):
             if untried:
                 fork(machine, untried, version, horizon)
             make_calls(machine, clause.calls)
@@ -127,16 +128,16 @@ def try_clauses(machine: Machine, clauses: list[Clause], untried: int) -> bool:
 
 @inline
 @borrowing
-def passes(store: Store, tests: list[Test], args: Row, registers: list[Term]) -> bool:
-    store.fuel -= 4 + len(tests)
-    for index in range(len(tests)):
-        test: Test = tests[index]
-        left = build(store, test.left, args, registers)
-        if test.rule is None:
+def passes(store: Store, checks: list[Check], args: Row, registers: list[Term]) -> bool:
+    store.fuel -= 4 + len(checks)
+    for index in range(len(checks)):
+        check: Check = checks[index]
+        left = build(store, check.left, args, registers)
+        if check.checker is None:
             store.unifications += 1
-            if not match(store, test.right, left, args, registers):
+            if not match(store, check.right, left, args, registers):
                 return False
-        elif not test.rule.post(store, left, build(store, test.right, args, registers)):
+        elif not check.checker.post(store, left, build(store, check.right, args, registers)):
             return False
     return not store.woken or settle(store)
 

@@ -7,22 +7,23 @@ from typing import Any
 from aiokanren.goals.variables import Var
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.unify import unify
-from aiokanren.kernel.watches import Rule
+from aiokanren.kernel.watches import Checker
 from aiokanren.native import native
 from aiokanren.terms.cells import Cell, Ref, walk
 from aiokanren.terms.reify import Reifier
 from aiokanren.terms.snapshot import Snapshot
-from aiokanren.terms.values import Term
+from aiokanren.terms.values import Term, Variable
 
 
 class Handle(Var[Any]):
     """A variable of a search, as user code sees it."""
 
-    __slots__ = ("ref",)
+    __slots__ = ("ref", "store_serial")
 
     def __init__(self, store: Store, ref: Ref) -> None:
         Var.__init__(self, f"_{ref.birth}")
         self.serial = (store.serial, ref.birth)
+        self.store_serial = store.serial
         self.ref = ref
 
 
@@ -32,15 +33,17 @@ class Namespace:
 
     store: Store
     context: Term
-    met: dict[Any, Any]  # the context's variables by serial, as far as they have come by
+    met: dict[
+        Any, Any
+    ]  # those of the context's variables that `meaning` has been asked about, by serial
 
     def __init__(self, store: Store, context: Term) -> None:
         self.store = store
         self.context = context
         self.met = {}
 
-    def meaning(self, variable: Any) -> Term:
-        if type(variable) is Handle and variable.serial[0] == self.store.serial:
+    def meaning(self, variable: Variable) -> Term:
+        if type(variable) is Handle and variable.store_serial == self.store.serial:
             return variable.ref
         context = walk(self.context)
         while type(context) is Cell:
@@ -52,13 +55,13 @@ class Namespace:
             context = walk(entry.tail)
         return self.store.ref_for(variable)
 
-    def variable(self, ref: Ref, index: int) -> Any:
+    def variable(self, ref: Ref, index: int) -> Variable:
         for known in list(self.met.values()):
             if walk(self.meaning(known)) is ref:
                 return known
         return self.store.variable_of(ref) if ref.birth < 0 else Handle(self.store, ref)
 
-    def term(self, value: Any) -> Term:
+    def term(self, value: object) -> Term:
         return self.snapshot().term(value)
 
     def snapshot(self) -> Snapshot:
@@ -69,12 +72,12 @@ class Namespace:
 
 
 @native
-class Capture(Rule):
+class Capture(Checker):
     """Gives its right term the meaning of an outer variable, in the context on its left."""
 
-    variable: Any
+    variable: Variable
 
-    def __init__(self, variable: Any) -> None:
+    def __init__(self, variable: Variable) -> None:
         self.variable = variable
 
     def post(self, store: Store, left: Term, right: Term) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.kernel.patterns import Pattern, Slot
 from aiokanren.native import Row, borrowing, inline, native
@@ -32,7 +32,7 @@ class Switch:
         self.for_atom = {}
         self.head = self.tail = None
 
-    def require(self, template: Any, clause: int, every_clause: int, depth: int) -> None:
+    def require(self, template: Term, clause: int, every_clause: int, depth: int) -> None:
         """Notes that a clause unifies this place with a template."""
         self.for_anything &= ~clause
         if template is NIL:
@@ -49,7 +49,7 @@ class Switch:
                 self.tail.require(template.tail, clause, every_clause, depth + 1)
 
 
-def is_selective(template: Any) -> bool:
+def is_selective(template: Term) -> bool:
     return type(template) is not Slot and type(template) is not Ref
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.kernel.store import Change, Store, forget_wakings, put_aside, restore
-from aiokanren.native import Row, blank_row, borrowing, fill, inline, native, struct
+from aiokanren.native import Row, Small, blank_row, borrowing, fill, inline, native, struct
 from aiokanren.terms.printing import show
+from aiokanren.terms.rows import Rows
 from aiokanren.terms.values import Term
 
 NO_ARGUMENTS: Final = blank_row(0)
@@ -27,10 +28,11 @@ class Procedure:
         return f"{self.name}({show(args)})" if self.is_relation else self.name
 
     def step(self, machine: Machine) -> bool:
-        """Does a bounded piece of work for the running branch. False ends the branch.
+        """Does a bounded piece of work for the running branch. It may fork the branch once.
 
-        Otherwise it leaves the next call in the machine: itself, to go on later, or None to
-        return. It may fork the branch once.
+        True leaves the next call in the machine: itself, to go on later, or None to return. False
+        takes the branch out of its tree. A plain `return False` is a failure; the other two ways
+        out are `return park(...)` and `return deliver(...)`.
         """
         raise NotImplementedError
 
@@ -53,24 +55,31 @@ class Branch:
     frame: Frame
     scope: Scope | None
     version: Change
-    horizon: int
-    forked_at: int
+    horizon: int  # the store's, before the fork; right again if the other side has left no branch
+    forked_at: int  # the store's horizon just after the fork, which is always safe
 
 
 @struct
 class Scope:
-    """The branches of one test or table. To the scope around it, they count as one branch."""
+    """The branches of one sub-search or table. To the scope around it, they count as one branch.
+
+    Cutting a scope sets `is_cut`, clears `otherwise`, and drops its fork from the path. If other
+    branches of it may be elsewhere, it also counts in `Machine.lazy_cuts`, so that each of them
+    notices at its next step, and tells the search, so that their jobs end. `cut` in
+    `scheduler/subsearch.py` does all of that.
+    """
 
     parent: Scope | None
     otherwise: Branch | None  # runs if they all end; None once one has passed
-    fence: Frame  # marks the fork that holds the rest of the test
-    owner: Any  # the feed of the table that it is part of
+    fence: Frame  # marks the fork that holds the rest of the sub-search
+    table: Rows | None  # of the table that it is part of
     live: int
-    checked_at: int  # the machine's `scattered_cuts`, when it was last known not to be cut off
-    is_test: bool  # whether something waits to hear that it has no more answers
-    is_rival: bool  # whether it is part of the search that reorders goals
+    checked_at: int  # the machine's `lazy_cuts`, when it was last known not to be cut off
+    lane: Small  # which of the query's searches it is part of, if there are several
+    is_subsearch: bool  # whether something waits to hear that it has no more answers
+    is_root: bool  # whether its branches have no caller
     is_cut: bool
-    is_scattered: bool  # its branches read a feed, and so may leave the tree to wait for it
+    may_be_parked: bool  # its branches read a feed, and so may leave the tree to wait for it
 
 
 @native
@@ -78,8 +87,7 @@ class Machine:
     store: Store
     registers: list[Term]
     kept: dict[int, object]  # by id: what the search's code and rows have only loans of
-    observer: Any  # if set, is told the store, the function and the result of each call of one
-    search: Any  # the scheduler's, for its built-ins
+    driver: object  # the scheduler's own, which the kernel never looks at
 
     procedure: Procedure | None
     args: Row
@@ -90,8 +98,8 @@ class Machine:
 
     is_diving: bool  # whether that fork is part of a finite search, best done depth first
     time: int  # which decides the facts that it sees
-    steps: int
-    scattered_cuts: int
+    steps: int  # what `max_steps` counts; see `Store.fuel` for the difference
+    lazy_cuts: int
 
     def __init__(self, store: Store, time: int) -> None:
         self.store = store
@@ -99,10 +107,10 @@ class Machine:
         self.is_diving = False
         self.registers = []
         self.kept = {}
-        self.observer = self.search = self.procedure = self.scope = self.alternative = None
+        self.driver = self.procedure = self.scope = self.alternative = None
         self.args = NO_ARGUMENTS
         self.frame = None  # type: ignore[assignment]
-        self.position = self.steps = self.scattered_cuts = 0
+        self.position = self.steps = self.lazy_cuts = 0
 
 
 @inline
@@ -150,7 +158,8 @@ def resume(machine: Machine, branch: Branch) -> None:
     if store.version is not branch.version:
         restore(store, branch.version)
     forget_wakings(store)
-    # If nothing was put aside since the fork, its other side has ended, and it is as if undone.
+    # If no branch was put aside since the fork, its other side has ended. No other branch then
+    # knows the variables born before the fork, and the earlier horizon holds again.
     store.horizon = branch.horizon if store.pinned_at <= branch.forked_at else branch.forked_at
     machine.procedure = branch.procedure
     machine.args = branch.args
@@ -188,14 +197,14 @@ def push(machine: Machine, procedure: Procedure, args: Row) -> None:
     machine.frame = Frame(procedure, args, machine.frame, machine.frame)
 
 
-def row_of(terms: list[Any]) -> Row:
+def row_of(terms: list[Term]) -> Row:
     row = blank_row(len(terms))
     for index in range(len(terms)):
         fill(row, index, terms[index])
     return row
 
 
-def last_frame(procedure: Procedure, terms: list[Any]) -> Frame:
+def last_frame(procedure: Procedure, terms: list[Term]) -> Frame:
     """A frame whose procedure never returns."""
     return Frame(procedure, row_of(terms), None, None)  # type: ignore[arg-type]
 

@@ -6,7 +6,7 @@ patterns shallow, so plain recursion is safe here.
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.kernel.store import Store, bind, new_variable
 from aiokanren.kernel.unify import assign, unify
@@ -28,14 +28,14 @@ class Slot:
 
 @struct
 class Pattern:
-    head: Any
-    tail: Any
+    head: Term
+    tail: Term
     kind: Small
 
 
 @inline
 @borrowing
-def build(store: Store, template: Any, args: Row, registers: list[Term]) -> Term:
+def build(store: Store, template: Term, args: Row, registers: list[Term]) -> Term:
     """The walked term that a template stands for."""
     if type(template) is Slot:
         slot: Slot = template
@@ -60,7 +60,7 @@ def build_cell(store: Store, pattern: Pattern, args: Row, registers: list[Term])
 
 @inline
 @borrowing
-def build_row(store: Store, templates: list[Any], args: Row, registers: list[Term]) -> Row:
+def build_row(store: Store, templates: list[Term], args: Row, registers: list[Term]) -> Row:
     row = blank_row(len(templates))
     for index in range(len(templates)):
         fill(row, index, build(store, templates[index], args, registers))
@@ -69,7 +69,7 @@ def build_row(store: Store, templates: list[Any], args: Row, registers: list[Ter
 
 @inline
 @borrowing
-def match(store: Store, template: Any, term: Term, args: Row, registers: list[Term]) -> bool:
+def match(store: Store, template: Term, term: Term, args: Row, registers: list[Term]) -> bool:
     """Unifies a template with a term."""
     if type(template) is Slot:
         slot: Slot = template

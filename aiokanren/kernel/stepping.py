@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from aiokanren.kernel.machine import Machine, Procedure
 from aiokanren.kernel.scopes import end_in_scope, is_cut_off
-from aiokanren.kernel.waiters import call_due
+from aiokanren.kernel.suspensions import call_due
 from aiokanren.native import inline
 
 
@@ -12,11 +12,7 @@ from aiokanren.native import inline
 def step(machine: Machine) -> bool:
     """False if the branch has ended, or has left to wait."""
     scope = machine.scope
-    if (
-        scope is not None
-        and scope.checked_at != machine.scattered_cuts
-        and is_cut_off(machine, scope)
-    ):
+    if scope is not None and scope.checked_at != machine.lazy_cuts and is_cut_off(machine, scope):
         return False
     # Compiled, a field is not held while its method runs, and a step may replace this one.
     procedure: Procedure = machine.procedure  # type: ignore[assignment]

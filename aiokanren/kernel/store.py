@@ -9,6 +9,7 @@ change. That is what `horizon` marks, and why deterministic code leaves no histo
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from sys import getrefcount
 from threading import RLock
 from typing import Any, Final
@@ -28,7 +29,7 @@ class Change:
     """A version: its parent, with one field of one variable changed."""
 
     ref: Ref
-    other: Any  # the old value while the change is in force, and the new one while it is not
+    other: Term  # the old value while the change is in force, and the new one while it is not
     parent: Change
     depth: Small
     of_watch: bool
@@ -44,28 +45,31 @@ class Store:
     horizon: int  # variables born before this may be known to other branches
     pinned_at: int  # when a version was last put aside, to be returned to out of turn
     woken: list[Ref]  # bound variables whose constraints have not yet been checked
-    due: dict[Any, None]  # the waiters among those constraints, which need a step of their own
+    due: dict[Any, None]  # the suspensions among those constraints, which need a step of their own
     agenda: Ref  # its watch lists what must be looked at again before an answer is given
-    fuel: int  # work left until the scheduler looks at the time
+    # The work left until the scheduler looks at the time. All work burns fuel, and fuel decides
+    # only when a search pauses. Steps count logical progress, and decide the order of answers. So
+    # work that may be saved next time, such as compiling or indexing, must cost no step.
+    fuel: int
     unifications: int
 
     # Scratch space of the traversals in `unify`.
     epoch: int
     descents: int
-    deferred: list[Any]
+    deferred: list[Term]
 
-    refs: dict[Any, Ref]  # the user's variables, by serial
+    refs: dict[Hashable, Ref]  # the user's variables, by serial
     variables: dict[int, Variable]  # the same, by birth
     outer_births: int  # the birth of the next of them
     tidy_refs_at: int
-    serial: object
+    serial: Hashable
     overlay: Ref  # its watch replaces `refs` in the branches of a table
     branch_locals: dict[Any, Ref]
     shared: dict[Any, Any]  # what a feature keeps for all the searches of this store
     holders: list[Any]  # of the users' objects that have come in since the search began
     tidy_holders_at: int
     branch_loans: Ref  # its watch lists what the code and terms of the branch rely on
-    lock: Any  # states share a store, and threads may share states
+    lock: RLock  # states share a store, and threads may share states
     is_busy: bool  # whether the thread that holds the lock is in the middle of using it
 
     def __init__(self) -> None:
@@ -94,9 +98,9 @@ class Store:
         while self.version is not None and self.version.depth:
             undo_one(self)
 
-    def ref_for(self, variable: Any) -> Ref:
+    def ref_for(self, variable: Variable) -> Ref:
         """The variable of this search that one of the user's stands for."""
-        refs: dict[Any, Ref] = self.refs if self.overlay.watch is None else self.overlay.watch
+        refs: dict[Hashable, Ref] = self.refs if self.overlay.watch is None else self.overlay.watch
         ref = refs.get(variable.serial)
         if ref is None:
             if len(self.refs) >= self.tidy_refs_at:
@@ -106,7 +110,7 @@ class Store:
             self.outer_births += 1
         return ref
 
-    def variable_of(self, ref: Ref) -> Any:
+    def variable_of(self, ref: Ref) -> Variable:
         return self.variables[ref.birth]
 
     def forget_unused_refs(self) -> None:
@@ -127,7 +131,7 @@ class Store:
         return self.holders
 
 
-def references_to(refs: dict[Any, Ref], serial: object) -> int:
+def references_to(refs: dict[Hashable, Ref], serial: object) -> int:
     return getrefcount(refs[serial])
 
 
@@ -149,7 +153,7 @@ def bind(store: Store, ref: Ref, value: Term) -> None:
 
 @inline
 @borrowing
-def set_watch(store: Store, ref: Ref, watch: Any) -> None:
+def set_watch(store: Store, ref: Ref, watch: object) -> None:
     """The first is a change even for a young variable, so that undoing it breaks their cycle."""
     if ref.watch is None or ref.birth < store.horizon:
         store.version = Change(ref, ref.watch, store.version, store.version.depth + 1, True)

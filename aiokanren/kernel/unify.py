@@ -7,7 +7,7 @@ subterm is not visited once for each path to it.
 from __future__ import annotations
 
 from sys import maxsize
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.kernel.store import Change, Store, bind, undo
 from aiokanren.native import borrowing, inline
@@ -151,7 +151,7 @@ def try_unify(store: Store, left: Term, right: Term) -> Change | None:
     return unified
 
 
-def unbound_in(store: Store, term: Term, most: int) -> list[Any]:
+def unbound_in(store: Store, term: Term, most: int) -> list[Ref]:
     """The first few distinct unbound variables of a term."""
     store.epoch += 1
     found: dict[Ref, None] = {}

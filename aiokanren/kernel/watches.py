@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from sys import maxsize
-from typing import Any, Final
+from typing import Final
 
+from aiokanren.goals.core import Goal
 from aiokanren.kernel.store import Store, set_watch, undo
 from aiokanren.kernel.unify import unify
 from aiokanren.native import borrowing, inline, native, struct
 from aiokanren.terms.cells import Ref, walk
-from aiokanren.terms.values import Term
+from aiokanren.terms.values import Term, Variable
 
 RECENT_WATCHES: Final = 6
 
 
 @native
-class Rule:
+class Checker:
     """A kind of constraint on two terms."""
 
     def post(self, store: Store, left: Term, right: Term) -> bool:
@@ -26,14 +28,14 @@ class Rule:
         """Whether it means the same whenever it is posted."""
         return False
 
-    def identity(self) -> Any:
-        """Equal for rules that mean the same."""
+    def identity(self) -> Hashable:
+        """Equal for checkers that mean the same."""
         return self
 
 
 @native
-class Sort(Rule):
-    """A set of values that a variable is limited to. As a rule, it limits its left term."""
+class Sort(Checker):
+    """A set of values that a variable is limited to. As a checker, it limits its left term."""
 
     def admits(self, store: Store, value: Term) -> bool:
         """Whether a term that is no variable belongs to the set."""
@@ -52,7 +54,7 @@ class Sort(Rule):
     def has_only_atoms(self) -> bool:
         raise NotImplementedError
 
-    def goals(self, variable: Any) -> list[Any]:
+    def goals(self, variable: Variable) -> list[Goal]:
         """The goals that give a variable this sort."""
         raise NotImplementedError
 
@@ -76,7 +78,7 @@ class Sort(Rule):
 class Watch:
     """A constraint that is posted again once its variable is bound. Never changed."""
 
-    rule: Rule | None  # None where only the sort is new
+    checker: Checker | None  # None where only the sort is new
     left: Term
     right: Term
     next: Watch | None
@@ -91,29 +93,29 @@ def sort_of(ref: Ref) -> Sort | None:
 
 def set_sort(store: Store, ref: Ref, sort: Sort) -> None:
     rest: Watch | None = ref.watch
-    if rest is not None and rest.rule is None:
+    if rest is not None and rest.checker is None:
         rest = rest.next
     set_watch(store, ref, Watch(None, None, None, rest, sort))
 
 
 @borrowing
-def add_watch(store: Store, ref: Ref, rule: Rule, left: Term, right: Term) -> None:
+def add_watch(store: Store, ref: Ref, checker: Checker, left: Term, right: Term) -> None:
     watch: Watch | None = ref.watch
     looks: int = RECENT_WATCHES
     while watch is not None and looks:
-        if watch.left is left and watch.right is right and watch.rule is rule:
+        if watch.left is left and watch.right is right and watch.checker is checker:
             return
         watch = watch.next
         looks -= 1
-    set_watch(store, ref, Watch(rule, left, right, ref.watch, sort_of(ref)))
+    set_watch(store, ref, Watch(checker, left, right, ref.watch, sort_of(ref)))
 
 
-def watches_of(ref: Ref) -> list[Any]:
+def watches_of(ref: Ref) -> list[Watch]:
     """Oldest first."""
     found = []
     watch: Watch | None = ref.watch
     while watch is not None:
-        if watch.rule is not None:
+        if watch.checker is not None:
             found.append(watch)
         watch = watch.next
     found.reverse()
@@ -129,7 +131,7 @@ def settle(store: Store) -> bool:
             return False
         while watch is not None:
             store.fuel -= 1
-            if watch.rule is not None and not watch.rule.post(store, watch.left, watch.right):
+            if watch.checker is not None and not watch.checker.post(store, watch.left, watch.right):
                 return False
             watch = watch.next
     return True

@@ -6,12 +6,12 @@ the search.
 
 from collections.abc import Callable
 
+from aiokanren.constraints.goals import neq
 from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde
-from aiokanren.goals.constraints import neq
 from aiokanren.goals.core import Goal
-from aiokanren.goals.relation import relation
 from aiokanren.goals.variables import var, variables
+from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term, cons
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde
 from aiokanren.goals.core import Goal
-from aiokanren.goals.relation import relation
 from aiokanren.goals.variables import var, variables
+from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term
 
 

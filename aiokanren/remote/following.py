@@ -5,19 +5,20 @@ A worker follows the paths again, which costs little beside the search below the
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final, TypeAlias
 
 from aiokanren.errors import UsageError
 from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.machine import Branch, Machine, Procedure, resume, row_of
 from aiokanren.kernel.store import restore
 from aiokanren.native import native, struct
-from aiokanren.remote.fingerprints import Fingerprint, fingerprint_of, notice_result
+from aiokanren.remote.fingerprints import Fingerprint, fingerprint_of
 from aiokanren.scheduler.budgets import Budgets
 from aiokanren.scheduler.tree import Fork, take_alternative
 
 ENDLESS_PATIENCE: Final = 2_000_000_000
 PLACE: Final = BranchLocal(follows_into_tables=False)
+Paths: TypeAlias = dict[int, "Paths"]
 
 
 @struct
@@ -26,7 +27,7 @@ class Place:
 
     side: int
     before: Place | None
-    ahead: Any  # a dict by side; empty at a path's end, below which all is to be searched
+    ahead: Paths  # a dict by side; empty at a path's end, below which all is to be searched
     fingerprint: Fingerprint
 
 
@@ -76,7 +77,6 @@ class Following(Budgets):
         Budgets.__init__(self, machine)
         self.root = Place(0, None, as_tree(list(paths)), {})
         self.unreached = {path: paths[path] for path in paths if path}
-        machine.observer = notice_result
 
     def add_fork(self) -> None:
         machine = self.machine
@@ -113,13 +113,13 @@ class Following(Budgets):
                 raise gone_astray(set(expected.items()) ^ set(reached.fingerprint.items()))
         return reached
 
-    def branches_left(self) -> list[Any]:
+    def branches_left(self) -> list[Branch]:
         if self.is_running:
             self.end_turn()
-        found, pending = [], list(self.roots)
+        found, pending = [], list(self.roots.trees)
         while pending:
             tree = pending.pop()
-            if type(tree) is Fork:
+            if isinstance(tree, Fork):
                 pending += [tree.far, tree.near]
             elif tree is not None:
                 found.append(tree)
@@ -146,7 +146,7 @@ class Following(Budgets):
         return left
 
 
-def gone_astray(checksums: set[tuple[str, int]]) -> Any:
+def gone_astray(checksums: set[tuple[str, int]]) -> UsageError:
     names = " or ".join(sorted({name for name, _ in checksums})) or "A function or an `__eq__`"
     return UsageError(
         f"{names} gave one worker another result than it gave an earlier one, so answers would be "
@@ -174,8 +174,8 @@ def paths_through(place: Place) -> list[bytes]:
     return paths
 
 
-def as_tree(paths: list[bytes]) -> dict[int, Any]:
-    tree: dict[int, Any] = {}
+def as_tree(paths: list[bytes]) -> Paths:
+    tree: Paths = {}
     for path in paths:
         node = tree
         for side in path:

@@ -6,18 +6,20 @@ it is installed.
 """
 
 import pickle
+from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
 from io import BytesIO
 from typing import Any
 
-from aiokanren.goals.facts import Facts, rows_at
+from aiokanren.facts.table import Facts, rows_at
 from aiokanren.goals.relation import Definition
 from aiokanren.goals.variables import Free, Var
 from aiokanren.terms.cells import Atom, Cell
 from aiokanren.terms.records import Layout, register_layout, registered_layout
 from aiokanren.terms.reify import plain
 from aiokanren.terms.snapshot import snapshot
+from aiokanren.terms.values import Term
 
 _Pickler: Any = import_module("cloudpickle").Pickler if find_spec("cloudpickle") else pickle.Pickler
 
@@ -33,17 +35,17 @@ class _Packer(_Pickler):  # type: ignore[misc]
     def persistent_id(self, value: object) -> int | None:
         return self.shared.get(id(value))
 
-    def reducer_override(self, value: Any) -> Any:
+    def reducer_override(self, value: Any) -> object:
         if type(value) is Cell or type(value) is Atom:
             return _term, (plain(value), self.kept)
         if isinstance(value, Var) and not isinstance(value, Free):
             return Var, (value.name,), (None, {"_is_placeholder": value._is_placeholder})
         if isinstance(value, Definition):
             self.definitions.append(value)
-            if (positive := getattr(value, "positive", None)) is not None:
-                return type(value), (positive,)  # a negation, which must still read as one
+            if value.negates is not None:
+                return type(value), (value.negates,)  # a negation, which must still read as one
             state = {"is_nested": value.is_nested, "is_transparent": value.is_transparent}
-            return Definition, (value.name, value.arity, value.home), state
+            return Definition, (value.name, value.arity, value.owner), state
         if isinstance(value, Facts):
             rows = [tuple(map(plain, row)) for row in rows_at(value, self.time)]
             return _facts, (value.__name__, rows)
@@ -53,29 +55,29 @@ class _Packer(_Pickler):  # type: ignore[misc]
         return NotImplemented if inherited is None else inherited(value)
 
 
-def _term(value: Any, kept: list[object]) -> Any:
+def _term(value: Any, kept: list[object]) -> Term:
     return snapshot([value], kept)[0]
 
 
-def _facts(name: str, rows: list[Any]) -> Facts:
+def _facts(name: str, rows: list[Sequence[object]]) -> Facts:
     return Facts(rows, name=name)
 
 
-def _record(layout: Layout, parts: list[Any]) -> Any:
+def _record(layout: Layout, parts: list[Term]) -> object:
     register_layout(layout)
     return layout.build(parts)
 
 
 class _Unpacker(pickle.Unpickler):
-    def __init__(self, data: bytes, shared: list[Any]) -> None:
+    def __init__(self, data: bytes, shared: list[object]) -> None:
         super().__init__(BytesIO(data))
         self.shared = shared
 
-    def persistent_load(self, number: Any) -> Any:
+    def persistent_load(self, number: int) -> object:
         return self.shared[number]
 
 
-def pack(value: object, shared: list[Any], time: int) -> bytes:
+def pack(value: object, shared: list[object], time: int) -> bytes:
     """The `shared` objects travel as their places in that list. Facts are as of `time`."""
     file = BytesIO()
     packer = _Packer(file, {id(each): place for place, each in enumerate(shared)}, time)
@@ -86,7 +88,7 @@ def pack(value: object, shared: list[Any], time: int) -> bytes:
     return file.getvalue()
 
 
-def unpack(data: bytes, shared: list[Any]) -> Any:
+def unpack(data: bytes, shared: list[object]) -> Any:
     unpacker = _Unpacker(data, shared)
     value = unpacker.load()
     for definition, body in iter(unpacker.load, None):

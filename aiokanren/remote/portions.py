@@ -4,16 +4,19 @@ import os
 from collections import OrderedDict
 from threading import Lock
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from uuid import uuid4
 
+from aiokanren.constraints.delivery import DELIVER, begin_query
 from aiokanren.errors import UsageError
-from aiokanren.remote.fingerprints import Fingerprint
+from aiokanren.goals.core import Goal
+from aiokanren.remote.fingerprints import Fingerprint, Fingerprinter
 from aiokanren.remote.following import Following
 from aiokanren.remote.packing import pack, unpack
 from aiokanren.scheduler.options import Options
 from aiokanren.scheduler.search import Search
-from aiokanren.scheduler.starting import begin_query, new_search
+from aiokanren.scheduler.starting import new_search
+from aiokanren.terms.values import Term
 
 _PROGRAMS_KEPT = 2
 _MOST_ANSWERS = 2000
@@ -36,12 +39,12 @@ class Report(NamedTuple):
     unifications: int = 0
 
 
-class Program(NamedTuple):
-    query: Any
-    goal: Any
+class Shipment(NamedTuple):
+    query: Term
+    goal: Goal
     ground: bool
     max_memory: int | None
-    shared: list[Any]  # what the caller has too, and gets back as its own objects
+    shared: list[object]  # what the caller has too, and gets back as its own objects
 
 
 class _Programs:
@@ -52,7 +55,7 @@ class _Programs:
         self._lock = Lock()
         if hasattr(os, "register_at_fork"):
             os.register_at_fork(after_in_child=self._renew_lock)
-        self._by_id: OrderedDict[str, Program] = OrderedDict()
+        self._by_id: OrderedDict[str, Shipment] = OrderedDict()
 
     def _renew_lock(self) -> None:
         self._lock = Lock()
@@ -60,7 +63,7 @@ class _Programs:
     def worker(self) -> str:
         return f"{self._name}/{os.getpid()}"
 
-    def get(self, portion: Portion) -> Program | None:
+    def get(self, portion: Portion) -> Shipment | None:
         with self._lock:
             program = self._by_id.pop(portion.program_id, None)
             if program is None and portion.program is not None:
@@ -81,7 +84,7 @@ def _advance(search: Search, portion: Portion) -> None:
     while True:
         search.advance(0.0)  # past its deadline, it does the least work that it can
         is_full = len(search.found) >= search.wanted or search.strategy.branches > most_branches
-        if is_full or not search.can_advance() or search.waits or perf_counter() > deadline:
+        if is_full or not search.can_advance() or search.pool or perf_counter() > deadline:
             return
 
 
@@ -92,10 +95,11 @@ def run_portion(portion: Portion) -> Report:
         return Report(_programs.worker(), None, {})
     search = new_search(Options(ground=program.ground, max_memory=program.max_memory))
     strategy = search.strategy = Following(search.machine, portion.paths)
-    begin_query(search, program.query, program.goal)
+    search.extend(Fingerprinter(search.store))
+    begin_query(search, program.query, program.goal, DELIVER)
     search.wanted = min(portion.wanted, _MOST_ANSWERS)
     _advance(search, portion)
-    if search.waits is not None:
+    if search.pool is not None:
         search.abandon()
         raise UsageError("A worker cannot await what a function returned. Leave out executor=.")
     answers = pack(list(search.found), program.shared, 0)

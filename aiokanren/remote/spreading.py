@@ -3,23 +3,25 @@
 from collections import deque
 from collections.abc import AsyncGenerator, Sequence
 from concurrent.futures import Executor, Future
-from typing import Any
 from uuid import uuid4
 
 import anyio
 from anyio import to_thread
 
+from aiokanren import native
+from aiokanren.goals.core import Goal
 from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure, last_frame, row_of
 from aiokanren.remote.packing import unpack
-from aiokanren.remote.portions import Portion, Program, Report, run_portion
+from aiokanren.remote.portions import Portion, Report, Shipment, run_portion
 from aiokanren.remote.travelling import packed_program, shared_objects
 from aiokanren.scheduler.awaiting.pulling import Pull
 from aiokanren.scheduler.awaiting.spawning import Spawner
 from aiokanren.scheduler.feeds import Outcome, read
-from aiokanren.scheduler.search import Search
+from aiokanren.scheduler.search import Search, search_of
 from aiokanren.terms.loans import lend
 from aiokanren.terms.reify import plain
 from aiokanren.terms.snapshot import snapshot
+from aiokanren.terms.values import Term
 
 _FIRST_SECONDS = 0.01  # short, so that all workers soon have a branch
 _MOST_SECONDS = 0.3
@@ -28,7 +30,7 @@ _MOST_PATHS = 1000
 
 class _Spreader:
     def __init__(
-        self, executor: Executor, program: Program, time: int, wanted: int, most: int
+        self, executor: Executor, program: Shipment, time: int, wanted: int, most: int
     ) -> None:
         self.executor = executor
         self.program = program
@@ -100,49 +102,49 @@ def _groups(paths: Sequence[bytes], count: int) -> list[list[bytes]]:
 
 
 class _Reported(Outcome):
-    def __init__(self, report: Report, shared: list[Any]) -> None:
+    def __init__(self, report: Report, shared: list[object]) -> None:
         self.report = report
         self.answers = [] if report.answers is None else unpack(report.answers, shared)
 
-    def apply(self, machine: Machine, terms: Any) -> bool:
+    def apply(self, machine: Machine, terms: native.Row) -> bool:
         machine.steps += self.report.steps
         machine.store.unifications += self.report.unifications
         while self.answers:
-            machine.search.accept(self.answers.pop())
+            search_of(machine).accept(self.answers.pop())
         return False
 
 
 class _PullReports(Pull):
-    def __init__(self, search: Search, program: Program, wanted: int) -> None:
+    def __init__(self, search: Search, program: Shipment, wanted: int) -> None:
         options = search.options
+        assert options.executor is not None
         spreader = _Spreader(
-            options.executor, program, search.moment.time, wanted, options.concurrency
+            options.executor, program, search.machine.time, wanted, options.concurrency
         )
-        super().__init__(search.need_waits(), spreader.reports, spreader)
+        super().__init__(search.need_pool(), spreader.reports, spreader)
         self.may_interrupt = True  # it awaits no code of the user's
         self.shared = program.shared
 
     def describe(self) -> str:
         return "the executor"
 
-    async def convert(self, value: Any) -> Outcome:
+    async def convert(self, value: Report) -> Outcome:
         return _Reported(value, self.shared)
 
 
 class _Spread(Procedure):
     def step(self, machine: Machine) -> bool:
-        job = _PullReports(machine.search, machine.args[1](), machine.args[0])
+        job = _PullReports(search_of(machine), machine.args[1](), machine.args[0])
         return read(machine, NO_ARGUMENTS, job.feed)
 
 
 _SPREAD = _Spread("the executor")
 
 
-def begin_remotely(search: Search, query: Any, goal: Any) -> None:
+def begin_remotely(search: Search, query: Term, goal: Goal) -> None:
     kept = search.store.holders
     query = plain(snapshot([query], kept)[0])
     options = search.options
-    program = Program(query, goal, options.ground, options.max_memory, shared_objects(goal))
-    search.begin_with(
-        _SPREAD, row_of([search.wanted, lend(program, kept)]), last_frame(_SPREAD, [])
-    )
+    program = Shipment(query, goal, options.ground, options.max_memory, shared_objects(goal))
+    args = row_of([search.wanted, lend(program, kept)])
+    search.strategy.add(search.begin(_SPREAD, args, last_frame(_SPREAD, [])))

@@ -1,18 +1,15 @@
 """Whether a query can be sent to other processes."""
 
-from inspect import iscoroutinefunction
 from typing import Any
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.analysis import IMPURE, reachable
+from aiokanren.facts.table import Facts, FactsCall, rows_at
+from aiokanren.goals.analysis import reachable
 from aiokanren.goals.atomic import Atomic
-from aiokanren.goals.core import Goal
-from aiokanren.goals.facts import Facts, FactsCall, rows_at
-from aiokanren.goals.host import FunctionGoal
-from aiokanren.goals.relation import Call, TabledCall
-from aiokanren.goals.sources import SourceCall
+from aiokanren.goals.core import Effects, Goal
+from aiokanren.goals.relation import Call
 from aiokanren.remote.packing import pack
-from aiokanren.remote.portions import Program
+from aiokanren.remote.portions import Shipment
 from aiokanren.terms.cells import Atom, Cell
 from aiokanren.terms.records import DictLayout, Layout
 from aiokanren.terms.reify import plain
@@ -21,19 +18,7 @@ from aiokanren.terms.snapshot import snapshot
 _REPAIR = "Run this query without executor=."
 
 
-def _why_it_stays(goal: Goal) -> str | None:
-    if isinstance(goal, SourceCall):
-        return "is a source, whose connections stay in this process"
-    if isinstance(goal, TabledCall) or goal._is_literal:
-        return "is solved in a table, which workers cannot share"
-    if isinstance(goal, IMPURE):
-        return "is impure, and a worker may run a goal more than once"
-    if isinstance(goal, FunctionGoal) and iscoroutinefunction(goal.function):
-        return "awaits, which a worker cannot"
-    return None
-
-
-def shared_objects(goal: Goal) -> list[Any]:
+def shared_objects(goal: Goal) -> list[object]:
     """The relations, facts and atoms of a query, if it can travel."""
     goals = reachable(goal)
     if goals is None:
@@ -41,10 +26,10 @@ def shared_objects(goal: Goal) -> list[Any]:
             "The relations that this query calls cannot all be listed, so they cannot be sent to "
             f"workers: there are too many, or a body raises an error. {_REPAIR}"
         )
-    shared: list[Any] = []
+    shared: list[object] = []
     for each in goals:
-        if reason := _why_it_stays(each):
-            raise UsageError(f"{each!r} {reason}. {_REPAIR}")
+        if not each._has(Effects.TRAVELS):
+            raise UsageError(f"{each!r} {each._why_it_stays}. {_REPAIR}")
         if isinstance(each, Call | FactsCall):
             shared.append(each.definition if isinstance(each, Call) else each.facts)
         if isinstance(each, Atomic):
@@ -61,12 +46,12 @@ def _compares_by_identity(cls: Any) -> bool:
     return cls.__eq__ is object.__eq__
 
 
-def _unique_atoms(program: Program, time: int) -> list[object]:
+def _unique_atoms(program: Shipment, time: int) -> list[object]:
     """Those that equal only themselves, so that a copy in an answer would not do."""
     kept: list[object] = []
     pending = [*snapshot([program.query], kept)]
     for goal in reachable(program.goal) or ():
-        pending += goal.terms if isinstance(goal, Atomic) else ()
+        pending += goal._terms()
     for facts in program.shared:
         for row in rows_at(facts, time) if isinstance(facts, Facts) else ():
             pending += row
@@ -84,7 +69,7 @@ def _unique_atoms(program: Program, time: int) -> list[object]:
     return list(found.values())
 
 
-def packed_program(program: Program, time: int) -> bytes:
+def packed_program(program: Shipment, time: int) -> bytes:
     program.shared.extend(_unique_atoms(program, time))
     try:
         return pack(program, [], time)
@@ -97,7 +82,7 @@ def packed_program(program: Program, time: int) -> bytes:
         ) from error
 
 
-def _can_pack(goal: Atomic, program: Program, time: int) -> bool:
+def _can_pack(goal: Atomic, program: Shipment, time: int) -> bool:
     try:
         pack(goal, [goal.definition] if isinstance(goal, Call) else [], time)
     except Exception:

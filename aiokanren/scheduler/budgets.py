@@ -8,7 +8,7 @@ half of that goal's whole budget; without this, synthesis takes a hundred times 
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.kernel.machine import pop_frame, resume, suspend
 from aiokanren.kernel.stepping import step
@@ -17,6 +17,7 @@ from aiokanren.native import inline, native
 from aiokanren.scheduler.tree import (
     Fork,
     Strategy,
+    Tree,
     enter_fork,
     is_answer,
     leave_fork,
@@ -37,7 +38,7 @@ class Budgets(Strategy):
         length: int = FIRST_ROUND + self.machine.steps // 4
         return length if self.is_alone else min(length, LONGEST_SHARED_ROUND)
 
-    def start(self, tree: Any) -> None:
+    def start(self, tree: Tree) -> None:
         descend(self, tree)
 
     def run_tree(self, last_step: int) -> None:
@@ -79,7 +80,7 @@ class Budgets(Strategy):
         self.limit = fork.limit
         descend(self, fork.far)
 
-    def pass_on(self, tree: Any) -> None:
+    def pass_on(self, tree: Tree) -> None:
         """Gives the turn to the far side of the nearest fork that has steps left."""
         while self.path is not None:
             fork = self.path
@@ -125,7 +126,7 @@ def renew_share(strategy: Budgets, fork: Fork) -> None:
 
 
 @inline
-def descend(strategy: Budgets, tree: Any) -> None:
+def descend(strategy: Budgets, tree: Tree) -> None:
     while type(tree) is Fork:
         fork: Fork = tree
         if fork.near is None:
@@ -133,4 +134,4 @@ def descend(strategy: Budgets, tree: Any) -> None:
         else:
             renew_share(strategy, fork)
             tree = enter_fork(strategy, fork)
-    resume(strategy.machine, tree)
+    resume(strategy.machine, tree)  # type: ignore[arg-type]

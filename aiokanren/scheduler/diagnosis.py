@@ -7,6 +7,9 @@ from typing import Any
 
 from aiokanren.kernel.clauses import Clauses
 from aiokanren.kernel.machine import Branch
+from aiokanren.scheduler.awaiting.pool import JobPool
+from aiokanren.scheduler.extension import Extension
+from aiokanren.scheduler.options import Options
 from aiokanren.scheduler.tree import Fork, Strategy
 
 _BRANCHES_SAMPLED = 200
@@ -14,10 +17,12 @@ _FRAMES_SAMPLED = 20
 _NAMES_SHOWN = 5
 
 
-def diagnose(search: Any) -> str:
-    names = _running_relations(search.strategy)
-    tabled = [] if search.tables is None else [each.name for each in search.tables.open.values()]
-    awaited = [] if search.waits is None else [job.describe() for job in search.waits.awaited]
+def diagnose(
+    strategy: Strategy, extensions: list[Extension], pool: JobPool | None, options: Options
+) -> str:
+    names = _running_relations(strategy)
+    tabled = [name for each in extensions for name in each.unfinished_relations()]
+    awaited = [] if pool is None else [job.describe() for job in islice(pool.awaited, _NAMES_SHOWN)]
     sentences = [
         f"{label}: {', '.join(list(dict.fromkeys(each))[:_NAMES_SHOWN])}."
         for label, each in (("Still running", names + tabled), ("Still awaited", awaited))
@@ -25,7 +30,7 @@ def diagnose(search: Any) -> str:
     ]
     sentences.append("Raise the limit, or ask for fewer answers.")
     if set(names) - set(tabled):
-        if not search.options.reorder:
+        if not options.reorder:
             sentences.append("If the order of goals may be the cause, try reorder=True.")
         sentences.append("If the data has cycles, try @relation(tabled=True).")
     return " ".join(sentences)
@@ -47,7 +52,7 @@ def _running_relations(strategy: Strategy) -> list[str]:
 def _branches(strategy: Strategy) -> Iterator[Any]:
     if strategy.is_running:
         yield strategy.machine
-    pending = list(islice(strategy.roots, _BRANCHES_SAMPLED))
+    pending = list(islice(strategy.roots.trees, _BRANCHES_SAMPLED))
     fork = strategy.path
     while fork is not None and len(pending) < 2 * _BRANCHES_SAMPLED:
         pending.append(fork.far)

@@ -6,8 +6,8 @@ from time import perf_counter
 import anyio
 
 from aiokanren.errors import UsageError
+from aiokanren.scheduler.awaiting.pool import JobPool
 from aiokanren.scheduler.awaiting.spawning import running_library
-from aiokanren.scheduler.awaiting.waits import Waits
 from aiokanren.scheduler.pacing import current_pacer
 from aiokanren.scheduler.search import Search
 
@@ -16,68 +16,68 @@ _SLICE_WITHOUT_LOOP = 0.01
 
 async def drive(search: Search, in_block: bool = True) -> None:
     pacer = current_pacer()
-    if search.waits is not None:
-        search.waits.resume()
+    if search.pool is not None:
+        search.pool.resume()
     while len(search.found) < search.wanted:
-        waits, patience = search.waits, inf
-        if waits is not None:
-            waits.raise_error()
-            if waits.unstarted:
-                _start_jobs(waits, in_block)
+        pool, patience = search.pool, inf
+        if pool is not None:
+            pool.raise_error()
+            if pool.unstarted:
+                _start_jobs(pool, in_block)
                 continue  # an eager task may have failed or ended already
-            patience = waits.relieve_if_stuck()
+            patience = pool.relieve_if_stuck()
         if search.can_advance():
             if pacer.is_spent():
                 await pacer.next_slice()
-            if waits is not None:
-                waits.raise_error()
+            if pool is not None:
+                pool.raise_error()
             if search.wanted:  # or its stream has been closed meanwhile
                 search.advance(pacer.deadline)
-        elif waits is not None and waits.awaited:
-            await _idle(search, waits, patience)
+        elif pool is not None and pool.awaited:
+            await _idle(search, pool, patience)
         else:
             break
-    if search.waits is not None:
-        search.waits.slots.pause(True)
+    if search.pool is not None:
+        search.pool.slots.pause(True)
 
 
 async def drive_to_an_answer(search: Search, in_block: bool = True) -> None:
     """For a stream, whose consumer runs while the search is paused."""
     await drive(search, in_block)
-    waits = search.waits
-    while waits is not None and search.wanted and waits.is_using_only_slot():
-        await _idle(search, waits, inf)
-        waits.raise_error()
+    pool = search.pool
+    while pool is not None and search.wanted and pool.is_using_only_slot():
+        await _idle(search, pool, inf)
+        pool.raise_error()
 
 
-def _start_jobs(waits: Waits, in_block: bool) -> None:
+def _start_jobs(pool: JobPool, in_block: bool) -> None:
     if not in_block and running_library() == "trio":
         raise UsageError(
             "Under trio, goals that await need a block that ends their tasks. "
             "Write `async with answers(...) as stream:` and iterate over the stream."
         )
-    waits.start_jobs()
+    pool.start_jobs()
 
 
-async def _idle(search: Search, waits: Waits, patience: float) -> None:
+async def _idle(search: Search, pool: JobPool, patience: float) -> None:
     search.check_limits()
     seconds = min(search.seconds_to_idle(), patience)
     if seconds == inf:
-        await waits.news()
+        await pool.news()
         return
     skew_before = anyio.current_time() - perf_counter()
     with anyio.move_on_after(seconds) as scope:
-        await waits.news()
+        await pool.news()
     search.skew += anyio.current_time() - perf_counter() - skew_before
     search.after_idling(scope.cancelled_caught)
 
 
 async def finish(search: Search, cause: BaseException | None = None) -> None:
     """Ends a search's tasks and frees it in slices, even if the caller has been cancelled."""
-    waits = search.waits
-    if waits is not None:
+    pool = search.pool
+    if pool is not None:
         try:
-            await waits.close(0 if _is_forced(search, waits, cause) else search.seconds_left())
+            await pool.close(0 if _is_forced(search, pool, cause) else search.seconds_left())
         except BaseException:
             search.release(0.0)
             raise
@@ -87,17 +87,17 @@ async def finish(search: Search, cause: BaseException | None = None) -> None:
             while not search.release(pacer.deadline):
                 await pacer.next_slice()
     search.report()
-    if waits is not None and cause is None:
-        waits.raise_error()
-        if waits.was_forced and search.seconds_left() < inf:
+    if pool is not None and cause is None:
+        pool.raise_error()
+        if pool.was_forced and search.seconds_left() < inf:
             raise search.timeout_error()  # the interruption may have spoilt a transaction
 
 
-def _is_forced(search: Search, waits: Waits, cause: BaseException | None) -> bool:
+def _is_forced(search: Search, pool: JobPool, cause: BaseException | None) -> bool:
     """Only a timeout and the caller's own cancellation interrupt every await."""
     if cause is None or isinstance(cause, Exception | GeneratorExit):
         return search.is_timed_out
-    return not waits.is_merely_unwanted()
+    return not pool.is_merely_unwanted()
 
 
 async def drive_to_the_end(search: Search) -> None:
@@ -115,12 +115,12 @@ async def drive_to_the_end(search: Search) -> None:
 def drive_without_loop(search: Search) -> None:
     """An event loop is started only if a goal awaits."""
     try:
-        while search.waits is None and len(search.found) < search.wanted and search.can_advance():
+        while search.pool is None and len(search.found) < search.wanted and search.can_advance():
             search.advance(perf_counter() + _SLICE_WITHOUT_LOOP)
     except BaseException:
         _finish_without_loop(search)
         raise
-    if search.waits is None:
+    if search.pool is None:
         _finish_without_loop(search)
     else:
         anyio.run(drive_to_the_end, search)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from collections.abc import Hashable, Iterable
+from typing import Final
 
 from aiokanren.kernel.machine import (
-    Branch,
     Machine,
     Procedure,
     call,
@@ -14,26 +14,17 @@ from aiokanren.kernel.machine import (
     row_of,
     suspend,
 )
-from aiokanren.kernel.scopes import scatter
+from aiokanren.kernel.scopes import allow_parking
 from aiokanren.kernel.store import Store, forget_wakings, new_variable, undo
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
+from aiokanren.scheduler.search import search_of
+from aiokanren.scheduler.suppliers import Supplier
 from aiokanren.terms.cells import Atom, Ref
 from aiokanren.terms.copying import Copier, key_of
+from aiokanren.terms.rows import Rows
 from aiokanren.terms.values import Term
-
-
-@native
-class Feed:
-    """Branches hold this, so it must hold nothing that leads back to them."""
-
-    rows: list[Any]  # each a `Row` of ground terms, or an `Outcome`
-    is_complete: bool
-
-    def __init__(self) -> None:
-        self.rows = []
-        self.is_complete = False
 
 
 @native
@@ -43,28 +34,6 @@ class Outcome:
     def apply(self, machine: Machine, terms: Row) -> bool:
         """Ends the step that reads it, as a procedure would."""
         raise NotImplementedError
-
-
-@native
-class Supplier:
-    """What fills a feed. Only the search holds it."""
-
-    feed: Feed
-    readers: list[Branch]  # those that have read all its rows, and wait for more
-    scopes: dict[Any, None]  # of all the branches that have ever read it
-
-    def __init__(self) -> None:
-        self.feed = Feed()
-        self.readers = []
-        self.scopes = {}
-
-    def demand(self, reader: Branch) -> None:
-        self.readers.append(reader)
-
-    def wake_readers(self, strategy: Any) -> None:
-        for reader in self.readers:
-            strategy.add(reader)
-        self.readers.clear()
 
 
 @native
@@ -86,36 +55,35 @@ class Read(Procedure):
         if machine.position & 1:
             machine.position += 1
             return True
-        feed: Feed = machine.args[1]
+        feed: Rows = machine.args[1]
         place = machine.position >> 1
-        if place < len(feed.rows):
-            is_last = feed.is_complete and place + 1 == len(feed.rows)
+        if place < len(feed.items):
+            is_last = feed.is_complete and place + 1 == len(feed.items)
             return offer(
-                machine, machine.args[0], feed.rows[place], 0 if is_last else 2 * place + 1
+                machine, machine.args[0], feed.items[place], 0 if is_last else 2 * place + 1
             )
-        if not feed.is_complete:
-            machine.search.suppliers[feed].demand(park(machine))
-        return False
+        return not feed.is_complete and park(machine, search_of(machine).suppliers[feed])
 
 
 READ: Final = Read()
 
 
-def read(machine: Machine, terms: Row, feed: Feed) -> bool:
+def read(machine: Machine, terms: Row, feed: Rows) -> bool:
     if not feed.is_complete:
-        machine.search.suppliers[feed].scopes[machine.scope] = None
-        scatter(machine.scope)
+        search_of(machine).suppliers[feed].scopes[machine.scope] = None
+        allow_parking(machine.scope)
     return call(machine, READ, row_of([terms, feed]))
 
 
-def park(machine: Machine) -> Branch:
-    """Takes the branch out of its tree, whose step must then fail. Its scope still counts it."""
+def park(machine: Machine, supplier: Supplier) -> bool:
+    """Ends a step. The branch leaves its tree until there is news; its scope still counts it."""
     if machine.scope is not None:
         machine.scope.live += 1
-    return suspend(machine)
+    supplier.demand(suspend(machine))
+    return False
 
 
-def offer(machine: Machine, terms: Row, row: Any, rest: int) -> bool:
+def offer(machine: Machine, terms: Row, row: Row | Outcome, rest: int) -> bool:
     """A step that unifies terms with a row. Unless `rest` is 0, the call goes on from there."""
     store = machine.store
     version, horizon = store.version, store.horizon
@@ -153,7 +121,7 @@ def apply_outcome(machine: Machine, terms: Row, outcome: Outcome, rest: int, hor
 
 
 def unify_rows(store: Store, terms: Row, row: Row) -> bool:
-    for place in range(len(row)):
+    for place in range(len(terms)):
         store.unifications += 1
         if not unify(store, terms[place], row[place]):
             return False
@@ -179,17 +147,17 @@ class Renamer:
         return Atom(self.count, None, True)
 
 
-def detached(variable: Any) -> Term:
+def detached(variable: object) -> Term:
     """A variable that is never bound, only copied."""
     return Ref(None, None, 0, False)
 
 
-def variant_key(store: Store, terms: Any) -> Any:
+def variant_key(store: Store, terms: Iterable[Term]) -> tuple[Hashable, ...]:
     """Equal for terms that differ only in the names of their variables."""
     copier = Copier(Renamer(store).numbered)
     return tuple([key_of(copier.copy(term)) for term in terms])
 
 
-def with_new_variables(store: Store, terms: Any) -> list[Term]:
+def with_new_variables(store: Store, terms: Iterable[Term]) -> list[Term]:
     copier = Copier(Renamer(store).new)
     return [copier.copy(term) for term in terms]

@@ -7,38 +7,41 @@ from __future__ import annotations
 
 from collections import deque
 from gc import get_referents
-from sys import getsizeof, maxsize
+from sys import getsizeof
 from typing import Any, Final
 
 from aiokanren.goals.answer import Constrained
 from aiokanren.goals.atomic import Atomic
-from aiokanren.goals.storage import Fact
 from aiokanren.kernel.machine import Branch, Frame, Scope
 from aiokanren.kernel.store import Change
-from aiokanren.kernel.waiters import Entry, Waiter
+from aiokanren.kernel.suspensions import Entry, Suspension
 from aiokanren.kernel.watches import Sort, Watch
 from aiokanren.native import native
-from aiokanren.scheduler.feeds import Feed, Outcome, Supplier
-from aiokanren.scheduler.tree import Fork
+from aiokanren.scheduler.extension import HAS_WORKED, Extension
+from aiokanren.scheduler.feeds import Outcome
+from aiokanren.scheduler.search import Search
+from aiokanren.scheduler.suppliers import Supplier
+from aiokanren.scheduler.tree import Fork, Strategy
 from aiokanren.terms.cells import Atom, Cell, Ref, value_of
 from aiokanren.terms.copying import Key
-from aiokanren.terms.values import Cons
+from aiokanren.terms.rows import Index, Rows
+from aiokanren.terms.values import Cons, Term
 
 COUNTED_AT_ONCE: Final = 1000
 LEAST_INTERVAL: Final = 4  # steps
 LEAST_GROWTH: Final = 100  # bytes that a step is expected to add, at the least
 CONTAINERS: Final = (tuple, list, set, frozenset, deque)
-OPAQUE_PARTS: Final = (Feed, Outcome, Supplier, Waiter, Sort, Cons, Constrained, Atomic)
+OPAQUE_PARTS: Final = (Rows, Index, Outcome, Supplier, Suspension, Sort, Cons, Constrained, Atomic)
 PLAIN_DATA: Final = (str, bytes, bytearray, int, float)
 
 
 @native
 class Count:
-    pending: list[Any]
+    pending: list[object]
     pages: dict[int, bytearray]  # a mark for each address that has been counted
     size: int
 
-    def __init__(self, roots: list[Any]) -> None:
+    def __init__(self, roots: list[object]) -> None:
         self.pending = roots
         self.pages = {}
         self.size = 0
@@ -95,8 +98,6 @@ def parts_of(part: Any) -> Any:
         return () if part.is_shape else (value_of(part),)
     if isinstance(part, PLAIN_DATA):
         return ()
-    if cls is list and part and type(part[0]) is Fact:
-        return None
     if isinstance(part, CONTAINERS):
         return part
     if isinstance(part, dict):
@@ -111,42 +112,62 @@ def parts_of(part: Any) -> Any:
 
 
 @native
-class Meter:
+class Meter(Extension):
     limit: int
+    strategy: Strategy
+    roots: list[object]  # the search's own containers
+    extensions: list[Extension]
     size: int  # at the last count
     arrived: int  # the bytes of the rows that sources have given since
-    steps: int  # of the search, and one more for each time that it has run
+    runs: int  # which count as steps, as some work takes none
     counted_at: int
     next_count: int
     count: Count | None
 
-    def __init__(self, limit: Any) -> None:
-        self.limit = min(limit, maxsize // 2)
-        self.size = self.arrived = self.steps = self.counted_at = 0
+    def __init__(self, search: Search, limit: int) -> None:
+        self.limit = limit
+        self.strategy = search.strategy
+        self.roots = [search.found, search.store.refs, search.suppliers]
+        self.extensions = search.extensions
+        self.size = self.arrived = self.runs = self.counted_at = 0
         self.next_count = LEAST_INTERVAL
         self.count = None
 
-    def is_exceeded(self) -> bool:
-        return self.size > self.limit
+    def passed_limit(self) -> str | None:
+        return f"max_memory={self.limit}" if self.size > self.limit else None
 
-    def notice_row(self, terms: list[Any]) -> None:
+    def notice_row(self, terms: list[Term]) -> None:
         """One row can be of any size, although it takes little work."""
         count = Count([terms])
         count.work(COUNTED_AT_ONCE)
         self.arrived += count.size + 64 * len(count.pending)
 
-    def is_due(self) -> bool:
-        return self.steps >= self.next_count or self.arrived > self.headroom()
-
     def headroom(self) -> int:
         return self.limit + self.limit // 4 - self.size
 
-    def work(self) -> None:
-        count = self.count
-        if count is None or not (count.work(COUNTED_AT_ONCE) or count.size > self.limit):
-            return
-        growth: int = (count.size - self.size) // max(self.steps - self.counted_at, 1)
-        self.size, self.arrived, self.counted_at = count.size, 0, self.steps
-        interval: int = min(self.steps, self.headroom() // max(growth, LEAST_GROWTH))
-        self.next_count = self.steps + max(interval, LEAST_INTERVAL)
-        self.count = None
+    def has_work(self, is_awaiting: bool) -> bool:
+        return self.count is not None or self.arrived > self.headroom() or self.size > self.limit
+
+    def work(self, last_step: int) -> int:
+        steps: int = self.strategy.machine.steps + self.runs
+        if steps < self.next_count and not self.has_work(False):
+            self.runs += 1
+            return last_step
+        count = self.count = self.count or Count(self.all_parts())
+        if count.work(COUNTED_AT_ONCE) or count.size > self.limit:
+            growth: int = (count.size - self.size) // max(steps - self.counted_at, 1)
+            self.size, self.arrived, self.counted_at = count.size, 0, steps
+            interval: int = min(steps, self.headroom() // max(growth, LEAST_GROWTH))
+            self.next_count = steps + max(interval, LEAST_INTERVAL)
+            self.count = None
+        return HAS_WORKED
+
+    def all_parts(self) -> list[object]:
+        strategy, machine = self.strategy, self.strategy.machine
+        parts = [*self.roots, strategy.garbage, strategy.path, *strategy.roots.queues()]
+        parts += [machine.store.version, machine.args, machine.frame]
+        return parts + [part for each in self.extensions for part in each.own_parts()]
+
+    def release(self) -> bool:
+        self.extensions = []  # that list holds this, and the cycle would wait for the collector
+        return False

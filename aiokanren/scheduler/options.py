@@ -1,11 +1,16 @@
 """The options of a query, and the figures that it reports."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
 from inspect import iscoroutinefunction
-from typing import Any, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 from aiokanren.errors import UsageError
 from aiokanren.scheduler.strategies import STRATEGIES
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 class Stats(NamedTuple):
@@ -37,7 +42,7 @@ class SearchOptions(TypedDict, total=False):
     max_memory: int | None
     interrupt: bool
     progress: Callable[[Stats], object] | None
-    executor: Any
+    executor: Executor | None
 
 
 class Options(NamedTuple):
@@ -50,7 +55,7 @@ class Options(NamedTuple):
     interrupt: bool = True
     ground: bool = False
     progress: Callable[[Stats], object] | None = None
-    executor: Any = None
+    executor: Executor | None = None
 
 
 DEFAULTS = Options()
@@ -98,7 +103,7 @@ _CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
 }
 
 
-def read_options(given: dict[str, Any]) -> Options:
+def read_options(given: Mapping[str, Any]) -> Options:
     for name, value in given.items():
         if name not in _CHECKS:
             raise UsageError(f"There is no option {name}. The options are {', '.join(_CHECKS)}.")

@@ -6,7 +6,7 @@ events: it has ended, it is suspended at a relation's call, or it is an answer.
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.kernel.machine import Machine, pop_frame, resume, suspend
 from aiokanren.kernel.stepping import step
@@ -14,6 +14,7 @@ from aiokanren.native import Small, native
 from aiokanren.scheduler.tree import (
     Fork,
     Strategy,
+    Tree,
     enter_fork,
     is_answer,
     leave_fork,
@@ -47,12 +48,12 @@ class Streams(Strategy):
     def turn_length(self) -> int:
         return TURN
 
-    def start(self, tree: Any) -> None:
+    def start(self, tree: Tree) -> None:
         while self.is_running:
             if type(tree) is Fork:
                 tree = enter_fork(self, tree)
             elif tree is not None:
-                resume(self.machine, tree)
+                resume(self.machine, tree)  # type: ignore[arg-type]
                 return
             else:
                 tree = self.after_end()
@@ -74,10 +75,10 @@ class Streams(Strategy):
                 self.start(self.after_suspension(suspend(machine)))
             if machine.steps >= self.limit:
                 self.limit = machine.steps + TURN
-                if self.roots or self.rivals:
+                if self.roots.has_any():
                     self.end_turn()
 
-    def after_end(self) -> Any:
+    def after_end(self) -> Tree:
         """The subtree to run once the one at the end of the path has ended."""
         if self.path is None:
             self.is_running = False
@@ -85,7 +86,7 @@ class Streams(Strategy):
         fork = leave_fork(self)
         return self.after_suspension(fork.far) if fork.phase == HALFWAY else fork.far
 
-    def after_suspension(self, tree: Any) -> Any:
+    def after_suspension(self, tree: Tree) -> Tree:
         while self.path is not None:
             fork = self.path
             far = fork.far

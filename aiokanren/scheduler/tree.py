@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import Any, Final
+from typing import Final, TypeAlias
 
 from aiokanren.kernel.machine import Branch, Frame, Machine, suspend
-from aiokanren.kernel.scopes import is_rival
 from aiokanren.native import Small, inline, native, struct
 
 FREED_AT_ONCE: Final = 512
@@ -19,12 +18,41 @@ class Fork:
     The forks above the running branch form a path: each has `up` set, and no `near`.
     """
 
-    near: Any  # the side whose turn it is
-    far: Any
+    near: Tree  # the side whose turn it is
+    far: Tree
     up: Fork | None
     boundary: Frame | None  # the frame at which a branch has become an answer of this fork
     limit: int  # the step at which its share ends; off the path, that of `near`, or 0
     phase: Small
+
+
+Tree: TypeAlias = Fork | Branch | None
+
+
+@native
+class Roots:
+    """The trees that wait for their turn. An extension may put in another order than theirs."""
+
+    trees: deque[Tree]
+
+    def __init__(self) -> None:
+        self.trees = deque()
+
+    def add(self, branch: Branch) -> None:
+        self.trees.append(branch)
+
+    def has_any(self) -> bool:
+        return bool(self.trees)
+
+    def take(self, strategy: Strategy) -> Tree:
+        """The tree whose turn begins. It may shorten that turn."""
+        return self.trees.popleft()
+
+    def put_back(self, tree: Tree) -> None:
+        self.trees.append(tree)
+
+    def queues(self) -> list[deque[Tree]]:
+        return [self.trees]
 
 
 @native
@@ -33,114 +61,75 @@ class Strategy:
 
     machine: Machine
     path: Fork | None
-    roots: Any
+    roots: Roots
     is_alone: bool  # whether it has one root, and no others are to be expected
-    rivals: Any  # the roots of a second search, which gets steps as its credit allows
-    rival_odds: float  # the steps of the others that pay for one of its own
-    rival_credit: float
-    is_rival_running: bool
-    turn_began: int
     is_running: bool  # whether the machine holds a branch
     limit: int  # the step at which the running branch's share ends, if the policy has shares
     turns: int  # how often it has run
     branches: int
-    garbage: list[Any]  # trees that have been cut off, and are freed bit by bit
+    garbage: list[Tree]  # trees that have been cut off, and are freed bit by bit
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
         self.path = None
-        self.roots = deque()
+        self.roots = Roots()
         self.is_alone = True
-        self.rivals = None
-        self.rival_odds = self.rival_credit = 0
-        self.is_rival_running = False
-        self.turn_began = 0
         self.is_running = False
         self.limit = self.turns = self.branches = 0
         self.garbage = []
 
     def add(self, branch: Branch) -> None:
-        if is_rival(branch.scope):
-            self.is_alone = False
-            self.rivals = self.rivals or deque()
-            self.rivals.append(branch)
-        else:
-            self.roots.append(branch)
+        self.roots.add(branch)
         self.branches += 1
 
     def has_work(self) -> bool:
-        return self.is_running or bool(self.roots) or bool(self.rivals)
+        return self.is_running or self.roots.has_any()
 
     def run(self, last_step: int) -> None:
         """Runs until that step, or until the fuel or the branches run out."""
         machine = self.machine
         self.free_garbage(FREED_AT_ONCE)
         while machine.store.fuel > 0 and machine.steps < last_step:
-            if not self.is_running:
-                if not self.has_work():
-                    return
-                self.begin_turn()
-            else:
+            if self.is_running:
                 self.turns += 1
                 self.run_tree(last_step)
-
-    def begin_turn(self) -> None:
-        steps = self.machine.steps
-        self.is_running = True
-        self.limit = steps + self.turn_length()
-        if self.rivals is not None:
-            self.share_with_rival()
-        self.start((self.rivals if self.is_rival_running else self.roots).popleft())
-
-    def share_with_rival(self) -> None:
-        steps = self.machine.steps
-        self.rival_credit += (steps - self.turn_began) * (
-            -self.rival_odds if self.is_rival_running else 1
-        )
-        self.turn_began = steps
-        self.is_rival_running = bool(self.rivals) and (self.rival_credit >= 0 or not self.roots)
-        if not (self.rivals and self.roots):
-            self.rival_credit = 0
-        elif self.is_rival_running and self.rival_odds >= 1:
-            self.limit = min(self.limit, steps + 1 + int(self.rival_credit / self.rival_odds))
-        elif not self.is_rival_running:
-            self.limit = min(self.limit, steps + 1 + steps // 8 + int(-self.rival_credit))
-
-    def favour_rival(self, odds: float) -> None:
-        self.rival_odds = odds
-        self.rival_credit = 0
-        self.turn_began = self.machine.steps
+            elif self.roots.has_any():
+                self.is_running = True
+                self.limit = machine.steps + self.turn_length()
+                self.start(self.roots.take(self))
+            else:
+                return
 
     def turn_length(self) -> int:
         raise NotImplementedError
 
-    def start(self, tree: Any) -> None:
+    def start(self, tree: Tree) -> None:
         raise NotImplementedError
 
     def run_tree(self, last_step: int) -> None:
         raise NotImplementedError
 
-    def put_back(self, tree: Any) -> None:
-        (self.rivals if self.is_rival_running else self.roots).append(tree)
+    def put_back(self, tree: Tree) -> None:
+        self.roots.put_back(tree)
         self.is_running = False
 
     def end_turn(self) -> None:
         """Puts the tree back as it is, so that it goes on with the same branch."""
-        tree: Any = suspend(self.machine)
+        tree: Tree = suspend(self.machine)
         while self.path is not None:
             self.path.near = tree
             tree = leave_fork(self)
         self.put_back(tree)
 
     def cut(self, fence: Frame) -> None:
-        """Drops the rest of the test that the running branch has just passed."""
+        """Drops the rest of the sub-search that the running branch has just passed."""
         if self.path is not None and self.path.boundary is fence:
             fork = leave_fork(self)
             self.limit = fork.limit
             self.garbage.append(fork)
 
     def keep_rest(self, fence: Frame) -> None:
-        """Lets the rest of that test go on, as part of the goal that follows it."""
+        """Lets the rest of that sub-search go on, as part of the goal that follows it."""
         if self.path is not None and self.path.boundary is fence:
             self.path.boundary = self.machine.frame
 
@@ -151,7 +140,7 @@ class Strategy:
             if self.path is not None:
                 self.garbage.append(leave_fork(self))
             elif self.has_work():
-                self.garbage.append((self.roots or self.rivals).pop())
+                self.garbage.append(max(self.roots.queues(), key=len).pop())
             else:
                 break
         self.free_garbage(FREED_AT_ONCE)
@@ -170,7 +159,7 @@ class Strategy:
 
 
 @inline
-def enter_fork(strategy: Strategy, fork: Fork) -> Any:
+def enter_fork(strategy: Strategy, fork: Fork) -> Tree:
     """Adds a fork to the path, and returns its near side."""
     near = fork.near
     fork.near = None

@@ -12,7 +12,7 @@ from aiokanren.scheme.definitions import Constant, RelationDefinition, parse_def
 from aiokanren.scheme.forms import BUILT_INS, new_variables
 from aiokanren.scheme.module import Module, Query
 from aiokanren.scheme.positions import SchemeError
-from aiokanren.scheme.scope import Procedure, Scope, Unavailable
+from aiokanren.scheme.scope import Callee, Environment, Unavailable
 from aiokanren.scheme.sources import forms_of_file, forms_of_text
 from aiokanren.scheme.syntax import Atom, Datum, distinct_names, elements, keyword_of
 
@@ -65,7 +65,7 @@ def load_forms(
     relations = {
         definition.name: meaning.function
         for definition in definitions
-        if isinstance(meaning := top_level[definition.name], Procedure)
+        if isinstance(meaning := top_level[definition.name], Callee)
         and isinstance(meaning.function, Relation)
     }
     queries = (_query(form, top_level) for form in forms if keyword_of(form) in _QUERY_KEYWORDS)
@@ -106,17 +106,17 @@ def _top_level(
         cause = f"is used before its definition, at line {constant.position.line}"
         top_level[constant.name] = Unavailable(cause)
     for constant in constants:
-        top_level[constant.name] = evaluate(Scope(top_level).value(constant.expression))
+        top_level[constant.name] = evaluate(Environment(top_level).value(constant.expression))
     for relation in relations:
         # The engine asks for a body only at the first call; this trial finds its faults now.
         _body(relation, top_level, *new_variables(relation.parameters).values())
     return top_level
 
 
-def _declare(definition: RelationDefinition, top_level: Mapping[str, object]) -> Procedure:
+def _declare(definition: RelationDefinition, top_level: Mapping[str, object]) -> Callee:
     name, parameters = definition.name, definition.parameters
     relation = define_relation(name, parameters, partial(_body, definition, top_level))
-    return Procedure(name, len(parameters), relation)
+    return Callee(name, len(parameters), relation)
 
 
 def _body(definition: RelationDefinition, top_level: Mapping[str, object], *terms: object) -> Goal:
@@ -140,7 +140,7 @@ def _query(form: Datum, top_level: Mapping[str, object]) -> Query:
 
 def _count(expression: Datum, top_level: Mapping[str, object]) -> int | None:
     if isinstance(expression, Atom):
-        count = evaluate(Scope(top_level).value(expression))
+        count = evaluate(Environment(top_level).value(expression))
         if count is False:
             return None
         if type(count) is int and count >= 0:
@@ -151,5 +151,5 @@ def _count(expression: Datum, top_level: Mapping[str, object]) -> int | None:
 def _conjunction(
     body: list[Datum], variables: Mapping[str, object], top_level: Mapping[str, object]
 ) -> Goal:
-    scope = Scope(top_level)
+    scope = Environment(top_level)
     return evaluate(scope.within(variables, scope.conjunction(body)))

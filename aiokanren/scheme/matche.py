@@ -6,7 +6,7 @@ from aiokanren.goals.core import Goal
 from aiokanren.goals.variables import Var, var
 from aiokanren.scheme.positions import SchemeError
 from aiokanren.scheme.quotation import quoted
-from aiokanren.scheme.scope import Scope
+from aiokanren.scheme.scope import Environment
 from aiokanren.scheme.steps import Step, each
 from aiokanren.scheme.syntax import Atom, Datum, Pair, chain, elements, keyword_of, name_of
 
@@ -15,7 +15,7 @@ _TERM_BUILDERS = ("quote", "quasiquote", "cons", "list")
 _HOLE = ",name or ,(? relation name) in a pattern"
 
 
-def matche(scope: Scope, form: Pair) -> Step[Goal]:
+def matche(scope: Environment, form: Pair) -> Step[Goal]:
     _, subject, *clauses = elements(form, "(matche term (pattern goal ...) ...)", least=2)
     several = not isinstance(subject, Atom) and keyword_of(subject) not in _TERM_BUILDERS
     subjects = elements(subject, "(term ...)") if several else [subject]
@@ -24,7 +24,7 @@ def matche(scope: Scope, form: Pair) -> Step[Goal]:
     return conde(*([goal] for goal in goals))
 
 
-def _clause(scope: Scope, clause: Datum, terms: list[object], several: bool) -> Step[Goal]:
+def _clause(scope: Environment, clause: Datum, terms: list[object], several: bool) -> Step[Goal]:
     head, *body = elements(clause, "a clause: (pattern goal ...)", least=1)
     count = len(terms)
     shape = f"a list with one pattern for each term: {count} in all"
@@ -38,7 +38,7 @@ def _clause(scope: Scope, clause: Datum, terms: list[object], several: bool) -> 
 class _Holes:
     """Collects the variables and guards of one clause's patterns."""
 
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Environment) -> None:
         self._scope = scope
         self.variables: list[Var[object]] = []
         self.named: dict[str, Var[object]] = {}

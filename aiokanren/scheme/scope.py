@@ -17,7 +17,7 @@ _T = TypeVar("_T")
 
 
 @dataclass(frozen=True, slots=True)
-class Procedure:
+class Callee:
     """A relation or a built-in, called with terms. An arity of None takes any number."""
 
     name: str
@@ -37,7 +37,7 @@ class Procedure:
 class SpecialForm:
     """A keyword. `translate` gets the whole form, with nothing in it evaluated."""
 
-    translate: Callable[[Scope, Pair], Step[object]]
+    translate: Callable[[Environment, Pair], Step[object]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +47,7 @@ class Unavailable:
     cause: str
 
 
-class Scope:
+class Environment:
     """The names in force while one top-level form is translated.
 
     A name means a term, a Goal, or one of the three classes above. Each local name has a stack
@@ -68,7 +68,7 @@ class Scope:
         return result
 
     def value(self, expression: Datum) -> Step[object]:
-        """The term, Goal or Procedure that an expression stands for."""
+        """The term, Goal or Callee that an expression stands for."""
         if isinstance(expression, Pair):
             return (yield from nested(self._combination(expression)))
         if isinstance(expression, Empty):
@@ -83,7 +83,7 @@ class Scope:
 
     def term(self, expression: Datum) -> Step[object]:
         value = yield from self.value(expression)
-        if isinstance(value, Goal | Procedure):
+        if isinstance(value, Goal | Callee):
             raise SchemeError(expression.position, f"expected a term, not {_describe(value)}")
         return value
 
@@ -107,13 +107,13 @@ class Scope:
         arguments = yield from each(self.term(operand) for operand in operands)
         return operator.call(arguments, form.position)
 
-    def _operator(self, head: Datum) -> Procedure | SpecialForm:
+    def _operator(self, head: Datum) -> Callee | SpecialForm:
         name = symbol_of(head)
         if name is None:
             hint = "a list of data needs a quote" if isinstance(head, Atom) else "check the nesting"
             raise SchemeError(head.position, f"expected the name of a relation or form; {hint}")
         meaning = self._look_up(name, head.position, "unknown relation or form")
-        if not isinstance(meaning, Procedure | SpecialForm):
+        if not isinstance(meaning, Callee | SpecialForm):
             raise SchemeError(head.position, f"cannot call {name}, which is {_describe(meaning)}")
         return meaning
 
@@ -134,6 +134,6 @@ class Scope:
 
 
 def _describe(value: object) -> str:
-    if isinstance(value, Procedure):
+    if isinstance(value, Callee):
         return f"the procedure {value.name}"
     return "a goal" if isinstance(value, Goal) else "a term"

@@ -1,31 +1,24 @@
 """Writes relations as miniKanren source."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import count
-from typing import Any
 
+from aiokanren.constraints.goals import Absent, Neq, Typed
+from aiokanren.control.choice import Committed
 from aiokanren.errors import UsageError
+from aiokanren.facts.table import Facts, FactsCall
 from aiokanren.goals.atomic import Atomic, Eq
-from aiokanren.goals.choice import Committed
 from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.constraints import Absent, Neq, Typed
 from aiokanren.goals.core import Conj, Disj, Goal
-from aiokanren.goals.facts import Facts, FactsCall
-from aiokanren.goals.relation import (
-    Body,
-    Call,
-    Definition,
-    Relation,
-    TabledCall,
-    parameter_names,
-)
+from aiokanren.goals.relation import Body, Call, Definition, Relation, parameter_names
 from aiokanren.goals.rewriting import Variables, variables_in
-from aiokanren.goals.variables import Home, Var
+from aiokanren.goals.variables import Var, VariableOwner
 from aiokanren.recursion import Recursive, evaluate
 from aiokanren.scheme.forms import BUILT_INS
 from aiokanren.scheme.layout import Form, Word, lay_out
 from aiokanren.scheme.notation import atom_text, datum_text, symbol_text
 from aiokanren.scheme.steps import each, nested
+from aiokanren.tabling.relations import TabledCall
 from aiokanren.terms.reify import plain
 from aiokanren.terms.values import Cons, Term, Variable
 
@@ -89,11 +82,7 @@ class _Program:
 
     def callee(self, goal: Goal) -> str:
         """The name of what a goal calls, whose body is now due to be written."""
-        if (
-            isinstance(goal, TabledCall)
-            or not isinstance(goal, Call | FactsCall)
-            or goal._is_literal
-        ):
+        if isinstance(goal, TabledCall) or not isinstance(goal, Call | FactsCall):
             raise UsageError(f"dumps cannot write {goal!r}. {_PORTABLE}")
         called = goal.definition if isinstance(goal, Call) else goal.facts
         if called not in self._callees:
@@ -108,7 +97,7 @@ class _Program:
                 Conj(tuple(Eq("eq", pair) for pair in zip(columns, row, strict=True)))
                 for row in called
             ]
-            return Body(columns, Home(), Disj(tuple(rows)))
+            return Body(columns, VariableOwner(), Disj(tuple(rows)))
         self._variants += bool(called.settings)
         if self._variants > _MOST_VARIANTS:
             raise UsageError(
@@ -129,13 +118,13 @@ class _BodyWriter:
         self._callees: dict[int, str] = {}
         evaluate(self._survey(body.goal))
         self._names = _Names(_RESERVED | {name.strip("|") for name in self._callees.values()})
-        self._spellings: dict[Any, str] = {}
+        self._spellings: dict[Hashable, str] = {}
 
     def definition(self) -> Form:
-        parameters, home, goal = self._body
+        parameters, owner, goal = self._body
         header = " ".join([self._name, *map(self._variable, parameters)])
         local = self._free[id(goal)].keys() - {variable.serial for variable in parameters}
-        for serial in local - {variable.serial for variable in home.variables}:
+        for serial in local - {variable.serial for variable in owner.variables}:
             raise UsageError(
                 f"{self._name} uses the variable {self._free[id(goal)][serial]!r} from outside "
                 "its body, which source text cannot share. Make it a parameter."
@@ -164,7 +153,7 @@ class _BodyWriter:
         self._free[id(goal)] = free
         return free
 
-    def _sequence(self, goal: Goal, undeclared: set[Any]) -> Recursive[list[Form]]:
+    def _sequence(self, goal: Goal, undeclared: set[Hashable]) -> Recursive[list[Form]]:
         """One or more forms, whose conjunction is the goal."""
         own = list(goal.variables) if isinstance(goal, Fresh) else []
         inner = goal.body if isinstance(goal, Fresh) else goal
@@ -177,10 +166,10 @@ class _BodyWriter:
         forms = forms or [Word("succeed")]
         return [Form(f"fresh ({names})", forms)] if names else forms
 
-    def _needed_here(self, parts: Sequence[Goal], undeclared: set[Any]) -> Variables:
+    def _needed_here(self, parts: Sequence[Goal], undeclared: set[Hashable]) -> Variables:
         """The variables that conjuncts share, or that no clause further in can declare."""
         needed: Variables = {}
-        seen: set[Any] = set()
+        seen: set[Hashable] = set()
         for part in parts:
             for serial, variable in self._free[id(part)].items():
                 is_needed = serial in seen or isinstance(part, Atomic | Committed)
@@ -189,7 +178,7 @@ class _BodyWriter:
                 seen.add(serial)
         return needed
 
-    def _form(self, goal: Goal, undeclared: set[Any]) -> Recursive[Form]:
+    def _form(self, goal: Goal, undeclared: set[Hashable]) -> Recursive[Form]:
         if isinstance(goal, Atomic):
             return self._call(goal)
         if isinstance(goal, Disj):

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Final
 
 from aiokanren.graphs import strong_components
 from aiokanren.native import native
+from aiokanren.scheduler.tasks import Probing
 from aiokanren.stable.cdcl import SATISFIED, UNDECIDED
 from aiokanren.stable.unfounded import FoundedSat, Loop
 
@@ -17,8 +18,8 @@ PORTION: Final = 2000
 @native
 class BuiltInSolver:
     sat: FoundedSat
-    literals: dict[Any, Any]  # the solver's, by atom
-    conjunctions: dict[Any, Any]
+    literals: dict[int, int]  # the solver's, by atom
+    conjunctions: dict[tuple[int, ...], int]
     questions: Any  # each a list of its assumptions and, once it is there, its model
 
     def __init__(self) -> None:
@@ -30,13 +31,13 @@ class BuiltInSolver:
     def close(self) -> None:
         return
 
-    def literal(self, literal: Any) -> Any:
+    def literal(self, literal: int) -> int:
         return self.literals[literal] if literal > 0 else self.literals[-literal] ^ 1
 
-    def forbid(self, body: list[Any]) -> None:
+    def forbid(self, body: list[int]) -> None:
         self.sat.add_clause([self.literal(-each) for each in body])
 
-    def define(self, rules: dict[Any, Any], choices: set[Any]) -> Iterator[None]:
+    def define(self, rules: dict[int, list[list[int]]], choices: set[int]) -> Iterator[None]:
         """Takes all the bodies of some new atoms."""
         for atom in rules:
             self.literals[atom] = self.sat.new_literal(False)
@@ -51,7 +52,7 @@ class BuiltInSolver:
             self.sat.add_clause([self.literals[atom] ^ 1, *supports])
         yield from self.find_loops(rules)
 
-    def conjunction(self, body: list[Any]) -> Any:
+    def conjunction(self, body: list[int]) -> int:
         if len(body) < 2:
             return self.literal(body[0]) if body else 0
         key = tuple(body)
@@ -63,8 +64,8 @@ class BuiltInSolver:
                 self.sat.add_clause([whole ^ 1, part])
         return self.conjunctions[key]
 
-    def find_loops(self, rules: dict[Any, Any]) -> Iterator[None]:
-        def needs(atom: Any) -> Any:
+    def find_loops(self, rules: dict[int, list[list[int]]]) -> Iterator[None]:
+        def needs(atom: int) -> list[int]:
             return [each for body in rules[atom] for each in body if each in rules]
 
         for group in strong_components(rules, needs):
@@ -78,18 +79,20 @@ class BuiltInSolver:
                         yield None
                 self.sat.add_loop(loop)
 
-    def solve(self, assumptions: list[Any], finish_loading: Any) -> Generator[Any, Any, Any]:
+    def solve(
+        self, assumptions: list[int], finish_loading: Callable[[], Probing[None]]
+    ) -> Probing[set[int] | None]:
         """A task that returns the true atoms of a model, or None.
 
         Branches take turns, so each works on the oldest question until its own has an answer.
         """
-        question = [[self.literal(each) for each in assumptions]]
+        question: list[Any] = [[self.literal(each) for each in assumptions]]
         self.questions.append(question)
         while len(question) == 1:
             if not self.work_on(self.questions[0]):
                 yield None
                 yield from finish_loading()
-        return question[1]
+        return question[1]  # type: ignore[no-any-return]
 
     def work_on(self, question: list[Any]) -> bool:
         if self.sat.assumptions is not question[0]:
@@ -101,10 +104,10 @@ class BuiltInSolver:
             self.questions.popleft()
         return outcome != UNDECIDED
 
-    def true_atoms(self) -> Any:
+    def true_atoms(self) -> set[int]:
         return {atom for atom, literal in self.literals.items() if self.sat.values[literal]}
 
-    def next_model(self) -> Generator[Any, Any, Any]:
+    def next_model(self) -> Probing[set[int] | None]:
         """A task that returns a model that it has not returned before, or None."""
         while (outcome := self.sat.search(PORTION)) == UNDECIDED:
             yield None

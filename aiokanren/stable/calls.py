@@ -5,25 +5,27 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Final
 
+from aiokanren.compiler.blocks import Item
+from aiokanren.compiler.bodies import call_terms
+from aiokanren.compiler.lowering import Lowering
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import Closure, reachable
 from aiokanren.goals.atomic import Atomic
-from aiokanren.goals.core import Not
+from aiokanren.goals.core import Effects, Not
 from aiokanren.goals.relation import definition_of
 from aiokanren.kernel.branch_locals import BranchLocal
-from aiokanren.kernel.compiler import call_terms
-from aiokanren.kernel.grounding import WhenGround
+from aiokanren.kernel.delays import WhenGround
 from aiokanren.kernel.keeping import keep_beyond_branch
-from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push, row_of
-from aiokanren.kernel.tasks import start_task
 from aiokanren.native import Row, native
 from aiokanren.scheduler.feeds import Outcome, read, unify_rows
-from aiokanren.scheduler.reordering.rollback import lower_impure
-from aiokanren.scheduler.tabling.tables import ground_row
+from aiokanren.scheduler.search import search_of
+from aiokanren.scheduler.tasks import start_task
 from aiokanren.stable.ground import GroundProgram
 from aiokanren.stable.grounding import Grounder, RuleTable, add_literal, has_literals, literals_of
 from aiokanren.stable.theory import Theory
+from aiokanren.tabling.calling import tables_of
+from aiokanren.tabling.tables import ground_row
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Term
 
@@ -32,22 +34,23 @@ PROGRAMS: Final = BranchLocal(follows_into_tables=True)  # the ids of those that
 
 class RuleCall(Atomic):
     __slots__ = ("definition",)
-    _is_literal = True
+    _effects = (
+        Effects.SYNCHRONOUS | Effects.CLOSED | Effects.CONSTRAINS
+    )  # to be refused there by name
+    _why_it_stays = "is solved in a table, which workers cannot share"
+    _governs = True
 
     def __init__(self, definition: Any, values: Sequence[Term]) -> None:
         Atomic.__init__(self, definition.name, values)
         self.definition = definition
 
-    def _lower(self, lowering: Lowering, items: list[Any]) -> None:
+    def _lower(self, lowering: Lowering, items: list[Item]) -> None:
         self._lower_around(lowering, self, items)
 
-    def _lower_around(self, lowering: Lowering, goal: Any, items: list[Any]) -> None:
+    def _lower_around(self, lowering: Lowering, goal: Any, items: list[Item]) -> None:
         """Lowers this call, or a negation or a tabled call that leads to it."""
-        if lowering.dialect.is_constraining():
+        if lowering.dialect.is_constraining:
             raise misplaced(repr(self))
-        if lowering.dialect.reorders():
-            lower_impure(lowering, goal, items)
-            return
         is_negated = type(goal) is Not
         called = goal.goal if is_negated else goal
         if is_negated and type(called) is not RuleCall:
@@ -65,13 +68,13 @@ class RuleCall(Atomic):
             lowering.invoke(CallRule(definition, programs), terms, items)
 
 
-def closure_of(goal: Any) -> Any:
+def closure_of(goal: Any) -> Closure:
     closure = Closure("~", goal)
     closure.is_nested = False  # its arguments are an atom's, and so must be ground
     return closure
 
 
-def misplaced(what: str) -> Any:
+def misplaced(what: str) -> UsageError:
     return UsageError(
         f"{what} is true in some models and false in others, so it cannot be decided under a "
         "committed choice or constrain, or hidden in a project or @goal under ~ or a table. "
@@ -80,17 +83,19 @@ def misplaced(what: str) -> Any:
 
 
 def grounder_of(machine: Machine) -> Grounder:
-    search, store = machine.search, machine.store
+    search = search_of(machine)
     keep_beyond_branch(machine)
-    if search.grounder is None:
-        program = store.shared.setdefault(GroundProgram, GroundProgram())
+    grounder: Grounder | None = search.extension(Grounder)
+    if grounder is None:
+        program = machine.store.shared.setdefault(GroundProgram, GroundProgram())
         program.kept.append(machine.kept)
-        search.grounder = Grounder(program, search.need_tables(), PossibleAtom)
-    return search.grounder  # type: ignore[no-any-return]
+        grounder = Grounder(program, tables_of(machine), PossibleAtom)
+        search.extend(grounder)
+    return grounder
 
 
 def is_in_body(machine: Machine) -> bool:
-    return machine.scope is not None and machine.scope.owner is not None
+    return machine.scope is not None and machine.scope.table is not None
 
 
 @native
@@ -104,11 +109,13 @@ class RuleProcedure(Procedure):
         self.programs = programs
 
     def prepare(self, machine: Machine) -> Grounder:
-        grounder, scope, race = grounder_of(machine), machine.scope, machine.search.race
-        if is_in_body(machine):
-            is_allowed = type(grounder.tables.open[scope.owner]) is RuleTable and not scope.is_test  # type: ignore[union-attr]
+        grounder, scope = grounder_of(machine), machine.scope
+        if scope is not None and scope.table is not None:
+            is_allowed = (
+                type(grounder.tables.open[scope.table]) is RuleTable and not scope.is_subsearch
+            )
         else:
-            is_outermost = scope is None or (race is not None and scope is race.plain)
+            is_outermost = scope is None or scope.is_root
             is_allowed = is_outermost and machine.store.overlay.watch is None
         if not is_allowed:
             raise misplaced(self.describe(machine.args))
@@ -174,9 +181,9 @@ class DenyRule(RuleProcedure):
 @native
 class PossibleAtom(Outcome):
     terms: Row
-    atom: Any
+    atom: int
 
-    def __init__(self, terms: Row, atom: Any) -> None:
+    def __init__(self, terms: Row, atom: int) -> None:
         self.terms = terms
         self.atom = atom
 
@@ -195,7 +202,7 @@ class Assume(Procedure):
 ASSUME: Final = Assume("a rule")
 
 
-def assume(machine: Machine, literal: Any) -> bool:
+def assume(machine: Machine, literal: int) -> bool:
     """Adds a literal to the branch. In a query, some model must then have all of its literals."""
     store = machine.store
     if is_in_body(machine):
@@ -211,7 +218,7 @@ def assume(machine: Machine, literal: Any) -> bool:
     return start_task(machine, theory.allows(literals_of(store)))
 
 
-def theory_of(machine: Machine) -> Any:
+def theory_of(machine: Machine) -> Theory:
     """For the programs that the branch has met."""
     grounder = grounder_of(machine)
     key = PROGRAMS.get(machine.store)
@@ -219,4 +226,5 @@ def theory_of(machine: Machine) -> Any:
     if key not in theories:
         outlines = [grounder.program.outlines[each] for each in key]
         theories[key] = Theory(grounder.program, outlines, len(key) == 1)
-    return theories[key]
+    theory: Theory = theories[key]
+    return theory

@@ -19,26 +19,26 @@ FIRST_LEARNED_LIMIT: Final = 2000
 
 @native
 class Sat:
-    values: list[Any]  # by literal: True, False or None
+    values: list[bool | None]  # by literal: True, False or None
     watchers: list[Any]  # by literal: the clauses to visit when it becomes false
-    levels: list[Any]
+    levels: list[int]
     reasons: list[Any]
-    phases: list[Any]  # by variable: the literal that it had last
-    trail: list[Any]
-    level_starts: list[Any]
+    phases: list[int]  # by variable: the literal that it had last
+    trail: list[int]
+    level_starts: list[int]
     propagated: int
     is_refuted: bool
-    assumptions: list[Any]
+    assumptions: list[int]
     work: int
 
     # Variables are decided in order of their last conflict: a queue, with the next at `cursor`.
-    earlier: list[Any]
-    later: list[Any]
-    stamps: list[Any]
+    earlier: list[int]
+    later: list[int]
+    stamps: list[int]
     newest: int
     cursor: int
 
-    learned: list[Any]
+    learned: list[list[int]]
     learned_limit: int
     conflicts: int
     restarts: int
@@ -87,7 +87,7 @@ class Sat:
             self.earlier[self.later[variable]] = self.earlier[variable]
             self.put_last(variable)
 
-    def add_clause(self, literals: list[Any]) -> None:
+    def add_clause(self, literals: list[int]) -> None:
         self.backtrack(0)
         clause = []
         for literal in dict.fromkeys(literals):
@@ -102,7 +102,7 @@ class Sat:
         else:
             self.attach(clause)
 
-    def attach(self, clause: list[Any]) -> None:
+    def attach(self, clause: list[int]) -> None:
         watch(self, clause[0], clause)
         watch(self, clause[1], clause)
 
@@ -138,7 +138,7 @@ class Sat:
                 return UNDECIDED
         return REFUTED
 
-    def check_more(self, is_total: bool) -> Any:
+    def check_more(self, is_total: bool) -> list[int] | None:
         """May assign literals, or give a clause that is false."""
         return None
 
@@ -162,7 +162,7 @@ class Sat:
             assign(self, literal, None)
         return UNDECIDED
 
-    def propagate(self, end: int) -> Any:
+    def propagate(self, end: int) -> list[int] | None:
         while self.propagated < len(self.trail) and self.work < end:
             true: int = self.trail[self.propagated]
             self.propagated += 1
@@ -173,13 +173,13 @@ class Sat:
                     return conflict
         return None
 
-    def visit_watchers(self, false: int) -> Any:
+    def visit_watchers(self, false: int) -> list[int] | None:
         watchers: list[Any] = self.watchers[false]
         self.work += len(watchers)
         kept: int = 0
         conflict = None
         for place in range(len(watchers)):
-            clause: list[Any] = watchers[place]
+            clause: list[int] = watchers[place]
             if not clause:  # forgotten
                 continue
             if conflict is None:
@@ -199,7 +199,7 @@ class Sat:
         del watchers[kept:]
         return conflict
 
-    def resolve(self, conflict: list[Any]) -> None:
+    def resolve(self, conflict: list[int]) -> None:
         """Learns from a false clause, and goes back to where that makes a difference."""
         self.backtrack(max([self.levels[literal >> 1] for literal in conflict], default=0))
         if not self.level_starts:
@@ -215,10 +215,10 @@ class Sat:
         if self.conflicts >= FIRST_RESTART * ((self.restarts + 1) & -(self.restarts + 1)):
             self.restart()
 
-    def analyze(self, clause: list[Any]) -> list[Any]:
+    def analyze(self, clause: list[int]) -> list[int]:
         """The clause of the first unique implication point: that literal, then the latest other."""
-        seen: set[Any] = set()
-        others: list[Any] = []
+        seen: set[int] = set()
+        others: list[int] = []
         level: int = len(self.level_starts)
         open_literals: int = 0
         place: int = len(self.trail)
@@ -245,7 +245,7 @@ class Sat:
         needed = [(self.levels[each >> 1], each) for each in others if not self.follows(each, seen)]
         return [self.trail[place] ^ 1] + [pair[1] for pair in sorted(needed, reverse=True)]
 
-    def follows(self, literal: int, seen: set[Any]) -> bool:
+    def follows(self, literal: int, seen: set[int]) -> bool:
         reason = self.reasons[literal >> 1]
         if reason is None:
             return False
@@ -276,7 +276,7 @@ class Sat:
 
 
 @inline
-def assign(sat: Sat, literal: int, reason: Any) -> None:
+def assign(sat: Sat, literal: int, reason: list[int] | None) -> None:
     sat.values[literal] = True
     sat.values[literal ^ 1] = False
     sat.levels[literal >> 1] = len(sat.level_starts)
@@ -285,7 +285,7 @@ def assign(sat: Sat, literal: int, reason: Any) -> None:
 
 
 @inline
-def watch(sat: Sat, literal: int, clause: list[Any]) -> None:
+def watch(sat: Sat, literal: int, clause: list[int]) -> None:
     watchers: list[Any] | None = sat.watchers[literal]
     if watchers is None:
         sat.watchers[literal] = [clause]
@@ -294,7 +294,7 @@ def watch(sat: Sat, literal: int, clause: list[Any]) -> None:
 
 
 @inline
-def move_watch(sat: Sat, clause: list[Any]) -> bool:
+def move_watch(sat: Sat, clause: list[int]) -> bool:
     for place in range(2, len(clause)):
         literal: int = clause[place]
         if sat.values[literal] is not False:

@@ -1,7 +1,7 @@
 """Hands the ground program to clingo, in a worker thread."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from threading import Event, Lock
 from typing import Any
@@ -11,10 +11,11 @@ from anyio import to_thread
 
 from aiokanren.errors import UsageError
 from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure
-from aiokanren.kernel.tasks import Probe
 from aiokanren.scheduler.awaiting.jobs import Job
-from aiokanren.scheduler.awaiting.waits import Waits
+from aiokanren.scheduler.awaiting.pool import JobPool
 from aiokanren.scheduler.feeds import read
+from aiokanren.scheduler.search import search_of
+from aiokanren.scheduler.tasks import Probe, Probing
 
 _MOST_MODELS_AHEAD = 64
 _POLL_SECONDS = 0.01
@@ -60,12 +61,12 @@ class ClingoSolver:
             yield None
         self._unsent.append(group)
 
-    def solve(self, assumptions: list[int], finish_loading: object) -> Generator[Any, Any, Any]:
+    def solve(self, assumptions: list[int], finish_loading: object) -> Probing[set[int] | None]:
         found: list[set[int] | None] = []
         yield Probe(_IN_THREAD, [lambda stop: found.append(self._solve(assumptions, stop))])
         return found[0]
 
-    def next_model(self) -> Generator[Any, Any, Any]:
+    def next_model(self) -> Probing[set[int] | None]:
         if not self._models:
             yield Probe(_IN_THREAD, [self._fetch_models])
         self._models_given += 1
@@ -115,8 +116,8 @@ class ClingoSolver:
 
 
 class _ThreadJob(Job):
-    def __init__(self, waits: Waits, function: Callable[[Event], None]) -> None:
-        super().__init__(waits)
+    def __init__(self, pool: JobPool, function: Callable[[Event], None]) -> None:
+        super().__init__(pool)
         self.may_interrupt = True  # it runs no code of the user's
         self._function = function
         self._stop = Event()
@@ -128,7 +129,7 @@ class _ThreadJob(Job):
     async def work(self) -> None:
         if await self.wait_for_slot():
             await self.interruptible(to_thread.run_sync(self._call, abandon_on_cancel=True))
-            self.feed.rows.append(NO_ARGUMENTS)
+            self.feed.items.append(NO_ARGUMENTS)
 
     def _call(self) -> None:
         with self._busy:
@@ -143,7 +144,7 @@ class _ThreadJob(Job):
 
 class _InThread(Procedure):
     def step(self, machine: Machine) -> bool:
-        job = _ThreadJob(machine.search.need_waits(), machine.args[0])
+        job = _ThreadJob(search_of(machine).need_pool(), machine.args[0])
         return read(machine, NO_ARGUMENTS, job.feed)
 
 

@@ -5,17 +5,21 @@ A literal is an atom's number, negative for its negation.
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from typing import Any
 
+from aiokanren.goals.relation import Definition
 from aiokanren.native import Row, native
 from aiokanren.terms.copying import row_key
 
 
 @native
 class GroundProgram:
-    numbers: dict[Any, dict[Any, int]]  # by definition, then by arguments
+    numbers: dict[Definition, dict[Hashable, int]]  # by definition, then by arguments
     terms: list[Any]
-    bodies: dict[int, Any]  # a tuple of literals, or a dict of several
+    bodies: dict[
+        int, tuple[int, ...] | dict[tuple[int, ...], None]
+    ]  # a tuple of literals, or a dict of several
     facts: set[int]
     choices: set[int]
     outlines: dict[int, Any]  # by the id of their program
@@ -32,7 +36,7 @@ class GroundProgram:
         self.theories = {}
         self.kept = []
 
-    def atom(self, definition: Any, terms: Row) -> Any:
+    def atom(self, definition: Definition, terms: Row) -> int:
         numbers = self.numbers.get(definition)
         if numbers is None:
             numbers = self.numbers[definition] = {}
@@ -41,7 +45,7 @@ class GroundProgram:
             self.terms.append(terms)
         return atom
 
-    def add(self, atom: Any, body: Any, is_choice: bool) -> None:
+    def add(self, atom: int, body: tuple[int, ...], is_choice: bool) -> None:
         if is_choice:
             self.choices.add(atom)
         elif not body:
@@ -50,14 +54,14 @@ class GroundProgram:
             self.bodies[atom] = ()
             return
         known = self.bodies.setdefault(atom, body)
-        if type(known) is dict:
+        if isinstance(known, dict):
             known[body] = None
         elif known != body:
             self.bodies[atom] = {known: None, body: None}
 
-    def bodies_of(self, atom: Any) -> Any:
+    def bodies_of(self, atom: int) -> Iterable[tuple[int, ...]]:
         known = self.bodies.get(atom)
-        return () if known is None else known if type(known) is dict else (known,)
+        return () if known is None else known if isinstance(known, dict) else (known,)
 
-    def atoms_under(self, atom: Any) -> list[Any]:
+    def atoms_under(self, atom: int) -> list[int]:
         return [abs(literal) for body in self.bodies_of(atom) for literal in body]

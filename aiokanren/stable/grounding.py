@@ -6,19 +6,27 @@ become the body of a ground rule.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, Final
 
+from aiokanren.compiler.bodies import procedure_for
 from aiokanren.errors import InstantiationError
+from aiokanren.goals.relation import Definition
 from aiokanren.kernel.branch_locals import BranchLocal
-from aiokanren.kernel.compiler import procedure_for
 from aiokanren.kernel.machine import Machine, Procedure, proceed, row_of
 from aiokanren.kernel.store import Store, new_variable
 from aiokanren.native import Row, native
-from aiokanren.scheduler.feeds import Feed, Supplier, read, variant_key
-from aiokanren.scheduler.tabling.tables import Table, Tables, ground_row
+from aiokanren.scheduler.extension import Extension
+from aiokanren.scheduler.feeds import Outcome, read, variant_key
+from aiokanren.scheduler.search import search_of
+from aiokanren.scheduler.suppliers import Supplier
+from aiokanren.scheduler.tree import Strategy
 from aiokanren.stable.ground import GroundProgram
+from aiokanren.tabling.calling import tables_of
+from aiokanren.tabling.tables import Table, Tables, ground_row
 from aiokanren.terms.cells import LIST, NIL, Cell, Ref, items_of, walk
 from aiokanren.terms.printing import show
+from aiokanren.terms.rows import Rows
 
 # The calls of rules that the branch has taken to hold.
 LITERALS: Final = BranchLocal(follows_into_tables=False)
@@ -26,7 +34,7 @@ LITERALS: Final = BranchLocal(follows_into_tables=False)
 
 @native
 class RuleTable(Table):
-    definition: Any
+    definition: Definition
     is_choice: bool
     grounder: Grounder
 
@@ -35,27 +43,31 @@ class RuleTable(Table):
 
 
 @native
-class Grounder:
+class Grounder(Extension):
     """The tables of rules in one search."""
 
     program: GroundProgram  # shared with the other searches of the store
     tables: Tables
-    make_row: Any
-    whole: dict[Any, Feed]  # those of the calls whose arguments are all unbound
-    included: set[Any]  # the programs whose odd loops and forbidden goals have tables
+    make_row: Callable[[Row, int], Outcome]
+    whole: dict[Definition, Rows]  # those of the calls whose arguments are all unbound
+    included: set[object]  # the programs whose odd loops and forbidden goals have tables
+    solvers: list[Any]  # that list models for this search
     open_tables: int
     barrier: Supplier | None  # whose feed completes when no table is open
 
-    def __init__(self, program: GroundProgram, tables: Tables, make_row: Any) -> None:
+    def __init__(
+        self, program: GroundProgram, tables: Tables, make_row: Callable[[Row, int], Outcome]
+    ) -> None:
         self.program = program
         self.tables = tables
         self.make_row = make_row
         self.whole = {}
         self.included = set()
+        self.solvers = []
         self.open_tables = 0
         self.barrier = None
 
-    def feed(self, machine: Machine, definition: Any, terms: Row) -> Feed:
+    def feed(self, machine: Machine, definition: Definition, terms: Row) -> Rows:
         machine.steps += 1
         machine.store.fuel -= 20
         key = (definition, variant_key(machine.store, terms))
@@ -68,15 +80,20 @@ class Grounder:
         table.grounder = self
         table.scopes[None] = None  # needed even if nobody reads it
         self.open_tables += 1
-        body = procedure_for(definition, machine.search.dialect.plain)
+        body = procedure_for(definition, search_of(machine).dialect.plain)
         self.tables.begin(machine, table, key, body, terms, DERIVE)
         if len({walk(term) for term in terms if type(walk(term)) is Ref}) == len(terms):
             self.whole[definition] = table.feed
         return table.feed
 
-    def whole_feed(self, machine: Machine, definition: Any) -> Feed:
+    def whole_feed(self, machine: Machine, definition: Definition) -> Rows:
         terms = [new_variable(machine.store) for _ in range(definition.arity)]
         return self.feed(machine, definition, row_of(terms))
+
+    def release(self) -> bool:
+        while self.solvers:
+            self.solvers.pop().close()
+        return False
 
     def count_down(self) -> None:
         self.open_tables -= 1
@@ -93,7 +110,7 @@ class Grounder:
         if self.open_tables == 0:
             return proceed(machine)
         if self.barrier is None:
-            self.barrier = Barrier()
+            self.barrier = Barrier(Rows())
             self.tables.suppliers[self.barrier.feed] = self.barrier
             self.tables.is_awaited = True
         return read(machine, row_of([]), self.barrier.feed)
@@ -101,8 +118,8 @@ class Grounder:
 
 @native
 class Barrier(Supplier):
-    def wake_readers(self, strategy: Any) -> None:
-        self.feed.rows.append(row_of([]))
+    def wake_readers(self, strategy: Strategy) -> None:
+        self.feed.items.append(row_of([]))
         Supplier.wake_readers(self, strategy)
 
 
@@ -110,11 +127,11 @@ def has_literals(store: Store) -> bool:
     return LITERALS.get(store) is not None
 
 
-def literals_of(store: Store) -> list[Any]:
+def literals_of(store: Store) -> list[int]:
     return items_of(LITERALS.get(store) or NIL)
 
 
-def add_literal(store: Store, literal: Any) -> None:
+def add_literal(store: Store, literal: int) -> None:
     LITERALS.set(store, Cell(literal, LITERALS.get(store) or NIL, LIST, True, 0))
 
 
@@ -123,7 +140,7 @@ class Derive(Procedure):
     """The last call of a rule's branches. It takes the call's terms and the feed."""
 
     def step(self, machine: Machine) -> bool:
-        tables: Tables = machine.search.tables
+        tables: Tables = tables_of(machine)
         table: RuleTable = tables.open[machine.args[1]]  # type: ignore[assignment]
         terms = ground_row(machine.args[0])
         if terms is None:
@@ -135,9 +152,9 @@ class Derive(Procedure):
         program = table.grounder.program
         atom = program.atom(table.definition, terms)
         program.add(atom, tuple(sorted(set(literals_of(machine.store)))), table.is_choice)
-        if atom not in table.seen:
-            table.seen.add(atom)
-            table.feed.rows.append(table.grounder.make_row(terms, atom))
+        if atom not in table.general_keys:
+            table.general_keys.add(atom)
+            table.feed.items.append(table.grounder.make_row(terms, atom))
             table.wake_readers(tables.strategy)
         return False
 

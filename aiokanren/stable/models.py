@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NoReturn
 
+from aiokanren.compiler.blocks import Item
+from aiokanren.compiler.lowering import Lowering
 from aiokanren.errors import UsageError
+from aiokanren.facts.table import Facts
 from aiokanren.goals.atomic import Atomic
-from aiokanren.goals.facts import Facts
 from aiokanren.goals.relation import definition_of
-from aiokanren.kernel.lowering import Lowering
 from aiokanren.kernel.machine import Machine, Procedure, push, row_of
-from aiokanren.kernel.scopes import is_rival
-from aiokanren.kernel.tasks import Task, start_task
-from aiokanren.scheduler.reordering.rollback import give_up
+from aiokanren.scheduler.search import search_of
+from aiokanren.scheduler.tasks import Task, start_task
 from aiokanren.stable.calls import grounder_of, take_in, theory_of
 from aiokanren.stable.theory import Theory
 from aiokanren.terms.loans import Loan
@@ -58,13 +58,13 @@ class AboutModels(Atomic):
     """`satisfiable` succeeds once if there is a model; `models` gives each as an answer."""
 
     __slots__ = ("program",)
-    _is_literal = True
+    _why_it_stays = "is solved in a table, which workers cannot share"
 
     def __init__(self, name: str, program: Any) -> None:
         super().__init__(name, ())
         self.program = program
 
-    def _lower(self, lowering: Lowering, items: list[Any]) -> None:
+    def _lower(self, lowering: Lowering, items: list[Item]) -> None:
         lowering.invoke(_Ground(self.name, lowering.borrow(self.program)), (), items)
 
 
@@ -74,8 +74,6 @@ class _Ground(Procedure):
         self.program = program
 
     def step(self, machine: Machine) -> bool:
-        if is_rival(machine.scope):
-            return give_up(machine)
         grounder, program = grounder_of(machine), self.program()
         take_in(machine, grounder, program)
         if self.name == "models":
@@ -100,10 +98,10 @@ def _give_models(machine: Machine, program_id: int) -> Task:
     outline = theory.program.outlines[program_id]
     own = [rule for rule in outline.rules if id(rule._program) == program_id]
     kept = machine.store.holders
-    machine.search.at_end.append(theory.solver.close)
+    grounder_of(machine).solvers.append(theory.solver)
     yield from theory.load(list(range(1, len(theory.program.terms))))
     while (true := (yield from theory.solver.next_model())) is not None:
-        machine.search.accept(Model(own, theory, true, kept))
+        search_of(machine).accept(Model(own, theory, true, kept))
         yield None
     return False
 

@@ -1,7 +1,7 @@
 """A set of rules that have their models together."""
 
 from collections.abc import Callable
-from typing import Any, Unpack
+from typing import Unpack
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.core import Goal, as_goal
@@ -108,5 +108,5 @@ class Program:
     def _outline(self) -> Outline:
         return Outline(self)
 
-    def _new_solver(self) -> Any:
+    def _new_solver(self) -> ClingoSolver | BuiltInSolver:
         return ClingoSolver() if self._solver == "clingo" else BuiltInSolver()

@@ -10,9 +10,9 @@ from typing import Any
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import captured_variables
 from aiokanren.goals.core import Goal, Not
-from aiokanren.goals.relation import Body, Call, Definition, Relation, relation
+from aiokanren.goals.relation import Body, Call, Definition, Relation, relation_of
 from aiokanren.goals.rewriting import written_variables
-from aiokanren.goals.variables import Home
+from aiokanren.goals.variables import VariableOwner
 from aiokanren.graphs import strong_components
 from aiokanren.stable.calls import RuleCall
 
@@ -21,7 +21,7 @@ _MOST_DEFINITIONS = 10_000
 
 class Rule(Relation):
     def __init__(self, function: Callable[..., Goal], program: Any, is_choice: bool) -> None:
-        super().__init__(relation(function).__name__, function, signature(function))
+        super().__init__(relation_of(function).__name__, function, signature(function))
         update_wrapper(self, function, updated=())
         if not self._is_simple:
             raise UsageError(
@@ -50,9 +50,9 @@ class Forbidden(Definition):
 
     def __init__(self, goal: Goal) -> None:
         super().__init__("forbid", 0, None)
-        home = Home()
-        home.variables += written_variables(goal).values()
-        self.define(Body([], home, goal))
+        owner = VariableOwner()
+        owner.variables += written_variables(goal).values()
+        self.define(Body([], owner, goal))
         self.is_transparent = True
 
     @cached_property

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
 from aiokanren.goals.relation import definition_of
 from aiokanren.graphs import strong_components
 from aiokanren.kernel.machine import NO_ARGUMENTS
-from aiokanren.kernel.tasks import PAUSE, Task
 from aiokanren.native import native
+from aiokanren.scheduler.tasks import PAUSE, Probing, Task
 from aiokanren.stable.ground import GroundProgram
 
 _PIECES_PER_PAUSE = 50
@@ -22,11 +22,13 @@ class Theory:
     program: GroundProgram
     solver: Any
     is_alone: bool  # whether it is about one program
-    values: dict[Any, Any]  # of the atoms met: True, False, or None if the solver has them
-    model: Any  # the last one found, as the set of the solver's atoms that are true
+    values: dict[int, bool | None]  # of the atoms met: True, False, or None if the solver has them
+    model: set[int] | None  # the last one found, as the set of the solver's atoms that are true
     model_covers: int  # how many atoms had been met by then
-    order: dict[Any, int]  # in which the solver's atoms were met
-    loads: Any  # work that any branch may carry on, so that none waits for another
+    order: dict[int, int]  # in which the solver's atoms were met
+    loads: deque[
+        Iterator[None]
+    ]  # work that any branch may carry on, so that none waits for another
 
     def __init__(self, program: GroundProgram, outlines: list[Any], is_alone: bool) -> None:
         self.program = program
@@ -37,10 +39,10 @@ class Theory:
         self.model = None
         self.loads = deque([self.load_what_rules_out(outlines)])
 
-    def is_always_true(self, literal: Any) -> bool:
+    def is_always_true(self, literal: int) -> bool:
         return self.model is not None and self.values.get(abs(literal)) is (literal > 0)
 
-    def allows(self, literals: list[Any]) -> Task:
+    def allows(self, literals: Sequence[int]) -> Task:
         yield from self.load([abs(literal) for literal in literals])
         assumptions = self.simplified(literals)
         if assumptions is None:
@@ -53,16 +55,18 @@ class Theory:
             self.model, self.model_covers = model, covers
         return model is not None
 
-    def holds_in_model(self, literal: Any) -> bool:
+    def holds_in_model(self, literal: int) -> bool:
         atom = abs(literal)
-        return self.order[atom] < self.model_covers and (atom in self.model) == (literal > 0)
+        return self.order[atom] < self.model_covers and (atom in (self.model or ())) == (
+            literal > 0
+        )
 
-    def load(self, atoms: list[Any]) -> Generator[Any, Any, None]:
+    def load(self, atoms: list[int]) -> Probing[None]:
         if any(atom not in self.values for atom in atoms):
             self.loads.append(self.load_under(atoms))
         yield from self.finish_loading()
 
-    def finish_loading(self) -> Generator[Any, Any, None]:
+    def finish_loading(self) -> Probing[None]:
         while self.loads:
             if len(list(islice(self.loads[0], _PIECES_PER_PAUSE))) < _PIECES_PER_PAUSE:
                 self.loads.popleft()
@@ -83,20 +87,20 @@ class Theory:
                         self.solver.forbid(literals)
                     yield None
 
-    def load_under(self, atoms: list[Any]) -> Iterator[None]:
+    def load_under(self, atoms: list[int]) -> Iterator[None]:
         for group in strong_components(self.unmet(atoms), self.unmet_under):
             if len(group) == 1 and self.decide(group[0]):
                 yield None
             else:
                 yield from self.load_group(group)
 
-    def unmet(self, atoms: list[Any]) -> list[Any]:
+    def unmet(self, atoms: list[int]) -> list[int]:
         return [atom for atom in atoms if atom not in self.values]
 
-    def unmet_under(self, atom: Any) -> list[Any]:
+    def unmet_under(self, atom: int) -> list[int]:
         return self.unmet(self.program.atoms_under(atom))
 
-    def decide(self, atom: Any) -> bool:
+    def decide(self, atom: int) -> bool:
         """Gives an atom its value, if its bodies leave it no choice."""
         bodies = self.open_bodies(atom)
         if bodies and ([] not in bodies or atom in self.program.choices):
@@ -104,7 +108,7 @@ class Theory:
         self.values[atom] = bool(bodies)
         return True
 
-    def load_group(self, group: list[Any]) -> Iterator[None]:
+    def load_group(self, group: list[int]) -> Iterator[None]:
         """Its atoms all depend on each other."""
         yield None
         rules = {}
@@ -116,11 +120,11 @@ class Theory:
         if rules:
             yield from self.solver.define(rules, self.program.choices)
 
-    def open_bodies(self, atom: Any) -> list[Any]:
+    def open_bodies(self, atom: int) -> list[list[int]]:
         bodies = [self.simplified(body) for body in self.program.bodies_of(atom)]
         return [body for body in bodies if body is not None]
 
-    def simplified(self, literals: Any) -> Any:
+    def simplified(self, literals: Sequence[int]) -> list[int] | None:
         """Without those that are true. None if one is false."""
         left = []
         for literal in literals:

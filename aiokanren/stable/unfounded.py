@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.native import native
 from aiokanren.stable.cdcl import Sat, assign
@@ -14,10 +14,10 @@ CHECKING_SHARE: Final = 2  # before the assignment is total, checks take at most
 class Loop:
     """Atoms that all depend positively on each other, and their rules, in the solver's literals."""
 
-    heads: list[Any]
-    bodies: list[Any]
-    inner: list[Any]  # for each rule, its body's atoms on this loop
-    users: dict[Any, list[Any]]  # for each atom, the rules that it is an inner atom of
+    heads: list[int]
+    bodies: list[int]
+    inner: list[list[int]]  # for each rule, its body's atoms on this loop
+    users: dict[int, list[int]]  # for each atom, the rules that it is an inner atom of
 
     def __init__(self) -> None:
         self.heads = []
@@ -25,7 +25,7 @@ class Loop:
         self.inner = []
         self.users = {}
 
-    def add_rule(self, head: Any, body: Any, inner: list[Any]) -> None:
+    def add_rule(self, head: int, body: int, inner: list[int]) -> None:
         self.users.setdefault(head, [])
         for atom in inner:
             self.users.setdefault(atom, []).append(len(self.heads))
@@ -33,7 +33,7 @@ class Loop:
         self.bodies.append(body)
         self.inner.append(inner)
 
-    def unfounded(self, values: list[Any]) -> set[Any]:
+    def unfounded(self, values: list[bool | None]) -> set[int]:
         """The atoms that are not false, and that no body which is not false can derive."""
         missing = [len(atoms) for atoms in self.inner]
         ready = [rule for rule in range(len(missing)) if missing[rule] == 0]
@@ -47,7 +47,7 @@ class Loop:
                         ready.append(user)
         return left
 
-    def outer_bodies(self, atoms: set[Any]) -> list[Any]:
+    def outer_bodies(self, atoms: set[int]) -> list[int]:
         return [
             self.bodies[rule]
             for rule in range(len(self.heads))
@@ -70,7 +70,7 @@ class FoundedSat(Sat):
         self.loops.append(loop)
         self.size += len(loop.heads)
 
-    def check_more(self, is_total: bool) -> Any:
+    def check_more(self, is_total: bool) -> list[int] | None:
         if not is_total and CHECKING_SHARE * (self.work - self.checked_at) < self.size:
             return None
         self.work += self.size
@@ -81,7 +81,7 @@ class FoundedSat(Sat):
                 return self.falsify(sorted(atoms), loop.outer_bodies(atoms))
         return None
 
-    def falsify(self, atoms: list[Any], bodies: list[Any]) -> Any:
+    def falsify(self, atoms: list[int], bodies: list[int]) -> list[int] | None:
         for atom in atoms:
             if self.values[atom] is True:
                 return [atom ^ 1, *bodies]

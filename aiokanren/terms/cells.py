@@ -68,7 +68,7 @@ TRUE: Final = Atom(True, None, False)
 FALSE: Final = Atom(False, None, False)
 
 
-def make_atom(value: Any, kept: list[Any]) -> Term:
+def make_atom(value: Any, kept: list[object]) -> Term:
     if type(value) is str or type(value) is int:
         return value
     if value is None:

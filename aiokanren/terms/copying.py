@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, Final
 
 from aiokanren.native import Row, native, struct
@@ -20,7 +20,7 @@ class Copier:
     """
 
     rename: Callable[[Any], Term]
-    renamed: dict[Any, Term]  # by `Ref`, or by serial
+    renamed: dict[Hashable, Term]  # by `Ref`, or by serial
     copies: dict[Cell, Term]
 
     def __init__(self, rename: Callable[[Any], Term]) -> None:
@@ -54,7 +54,7 @@ class Copier:
             pending.append(cell)
         return copy
 
-    def replacement(self, variable: Any, key: Any) -> Term:
+    def replacement(self, variable: Ref | Variable, key: Hashable) -> Term:
         if key not in self.renamed:
             self.renamed[key] = self.rename(variable)
         return self.renamed[key]
@@ -87,11 +87,11 @@ class Key:
         return self.cell is other.cell or are_identical(self.cell, other.cell)
 
 
-def key_of(ground: Term) -> Any:
+def key_of(ground: Term) -> Hashable:
     return Key(ground) if type(ground) is Cell else ground
 
 
-def row_key(ground: Row) -> Any:
+def row_key(ground: Row) -> Hashable:
     for term in ground:
         if type(term) is Cell:
             return tuple([key_of(each) for each in ground])
@@ -126,8 +126,8 @@ def part_hash(part: Term, pending: list[Cell]) -> int:
 
 def are_identical(left: Term, right: Term) -> bool:
     """Whether two terms are equal as they stand, with no variable to be bound."""
-    pending: list[Any] = []
-    seen: set[Any] = set()
+    pending: list[tuple[Term, Term]] = []
+    seen: set[tuple[Term, Term]] = set()
     while True:
         left, right = walk(left), walk(right)
         if left is not right and type(left) is Cell and type(right) is Cell:

@@ -1,8 +1,7 @@
 """Anti-unification: the most specific term of which two others are instances."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from sys import maxsize
-from typing import Any
 
 from aiokanren.recursion import Recursive, evaluate
 from aiokanren.terms.cells import Cell, link, same_constructor
@@ -18,7 +17,7 @@ class Generalizer:
     ) -> None:
         self._new_variable = new_variable
         self._most_depth = most_depth
-        self._known: dict[Any, Term] = {}
+        self._known: dict[Hashable, Term] = {}
 
     def common(self, left: Term, right: Term) -> Term:
         return evaluate(self._common(left, right, 0))
@@ -38,7 +37,7 @@ class Generalizer:
         return common
 
 
-def _identity(term: Term) -> Any:
+def _identity(term: Term) -> Hashable:
     if isinstance(term, Variable):
         return Variable, term.serial
     return term if type(term) is Cell and not term.ground else key_of(term)

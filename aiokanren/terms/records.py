@@ -1,6 +1,6 @@
 """Which Python objects are records, and how each is taken apart and built again."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -22,10 +22,10 @@ class DictLayout(NamedTuple):
     """The keys of one dict, as written. Its fields are stored in an order all dicts agree on."""
 
     cls: type
-    keys: Sequence[Any]
+    keys: Sequence[Hashable]
     places: Sequence[int]
 
-    def build(self, values: list[Term]) -> dict[Any, Term]:
+    def build(self, values: list[Term]) -> dict[Hashable, Term]:
         return dict(zip(self.keys, values, strict=True))
 
 
@@ -57,7 +57,7 @@ def register_term(
     register_layout(Layout(cls, take_apart, partial(_call_with, build)))
 
 
-def _call_with(build: Callable[..., Any], parts: list[Term]) -> Any:
+def _call_with(build: Callable[..., Any], parts: list[Term]) -> object:
     return build(*parts)
 
 
@@ -95,7 +95,7 @@ def _read_fields(names: list[str], record: object) -> list[Term]:
         ) from None
 
 
-def _build_dataclass(cls: Any, names: list[str], values: list[Term]) -> Any:
+def _build_dataclass(cls: Any, names: list[str], values: list[Term]) -> object:
     record = cls.__new__(cls)
     for name, value in zip(names, values, strict=True):
         object.__setattr__(record, name, value)

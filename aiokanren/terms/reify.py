@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from sys import maxsize
-from typing import Any
+from typing import Any, Final, NoReturn
 
 from aiokanren.native import borrowing, native
 from aiokanren.terms.cells import LIST, NIL, RECORD, Atom, Cell, Ref, items_of, value_of, walk
 from aiokanren.terms.records import DictLayout
 from aiokanren.terms.values import Cons, Term
+
+PARTS_PER_STEP: Final = 2000  # of a large term that is converted, either way
 
 
 @native
@@ -19,7 +21,7 @@ class Partial:
     cell: Cell
     layout: Any  # None for a list
     rest: Term
-    values: list[Any]
+    values: list[object]
     improper: bool  # whether the last value is a list's tail
 
     def __init__(self, cell: Cell) -> None:
@@ -61,13 +63,13 @@ class Partial:
         self.improper = True
         return rest
 
-    def finish(self) -> Any:
+    def finish(self) -> object:
         if self.layout is not None:
             return self.layout.build(self.values)
         return Cons(self.values[:-1], self.values[-1]) if self.improper else self.values
 
 
-def in_written_order(fields: list[Term], places: Any) -> Term:
+def in_written_order(fields: list[Term], places: Sequence[int]) -> Term:
     rest: Term = NIL
     for place in reversed(places):
         rest = Cell(fields[place], rest, LIST, False, 0)
@@ -78,13 +80,13 @@ def in_written_order(fields: list[Term], places: Any) -> Term:
 class Reifier:
     """Builds values, in portions if need be. A term that is met twice becomes one value."""
 
-    name: Callable[[Ref, int], Any]  # makes the value of the nth unbound variable
+    name: Callable[[Ref, int], object]  # makes the value of the nth unbound variable
     unbound: dict[Ref, Any]
-    built: dict[Cell, Any]
+    built: dict[Cell, object]
     stack: list[Partial]
     result: Any
 
-    def __init__(self, name: Callable[[Ref, int], Any]) -> None:
+    def __init__(self, name: Callable[[Ref, int], object]) -> None:
         self.name = name
         self.unbound = {}
         self.built = {}
@@ -118,14 +120,14 @@ class Reifier:
             self.deliver(value)
         return not self.stack
 
-    def deliver(self, value: Any) -> None:
+    def deliver(self, value: object) -> None:
         if self.stack:
             top: Partial = self.stack[-1]
             top.values.append(value)
         else:
             self.result = value
 
-    def leaf(self, term: Term) -> Any:
+    def leaf(self, term: Term) -> object:
         if type(term) is Atom:
             return [] if term is NIL else value_of(term)
         if type(term) is Ref:
@@ -140,5 +142,5 @@ def plain(term: Term) -> Any:
     return Reifier(refuse_variable).value(term)
 
 
-def refuse_variable(ref: Ref, index: int) -> Any:
+def refuse_variable(ref: Ref, index: int) -> NoReturn:
     raise AssertionError("the term was to be ground")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from sys import maxsize
 from typing import Any, Final
 
@@ -36,10 +36,10 @@ class Unfinished:
 
     value: Any
     shape: Atom | None  # None for a list, whose last part is its tail
-    parts: list[Any]
+    parts: list[Term]
     done: int
 
-    def __init__(self, value: Any, shape: Atom | None, parts: list[Any]) -> None:
+    def __init__(self, value: Any, shape: Atom | None, parts: list[Term]) -> None:
         self.value = value
         self.shape = shape
         self.parts = parts
@@ -55,16 +55,16 @@ class Unfinished:
 class Snapshot:
     """Copies values into terms. A value that is met twice becomes one term."""
 
-    kept: list[Any]  # must outlive the terms
+    kept: list[object]  # must outlive the terms
     rename: Callable[[Variable], Term] | None
-    seen: dict[int, Any]  # by id: None while unfinished, then the term
-    finished: list[Any]  # keeps those ids in use
+    seen: dict[int, Term]  # by id: None while unfinished, then the term
+    finished: list[object]  # keeps those ids in use
     layouts: dict[Any, Any]
     dict_shapes: dict[tuple[str, ...], tuple[Atom, list[int]]]  # with the order of the fields
     stack: list[Unfinished]
     result: Term
 
-    def __init__(self, kept: list[Any], rename: Callable[[Variable], Term] | None) -> None:
+    def __init__(self, kept: list[object], rename: Callable[[Variable], Term] | None) -> None:
         self.kept = kept
         self.rename = rename
         self.seen = {}
@@ -129,7 +129,7 @@ class Snapshot:
             )
         return self.seen[identity]
 
-    def layout(self, cls: Any) -> Any:
+    def layout(self, cls: type) -> Any:
         if cls not in self.layouts:
             self.layouts[cls] = layout_of(cls)
         return self.layouts[cls]
@@ -148,13 +148,14 @@ class Snapshot:
         parts = list(layout.take_apart(value))
         return Unfinished(value, self.shape(layout, len(parts)), parts)
 
-    def shape(self, layout: Any, size: int) -> Any:
+    def shape(self, layout: Any, size: int) -> Atom:
         if layout is TUPLE and size < len(TUPLE_SHAPES):
             return TUPLE_SHAPES[size]
         key = (id(layout.cls), size)
         if key not in self.layouts:
             self.layouts[key] = Atom(key, lend(layout, self.kept), True)
-        return self.layouts[key]
+        shape: Atom = self.layouts[key]
+        return shape
 
     def take_dict_apart(self, value: dict[Any, Any]) -> Unfinished:
         items = value.copy()
@@ -167,14 +168,14 @@ class Snapshot:
             shape, order = self.dict_shapes[keys] = self.dict_shape(keys)
         return Unfinished(value, shape, [values[index] for index in order])
 
-    def dict_shape(self, keys: tuple[Any, ...]) -> tuple[Atom, list[int]]:
+    def dict_shape(self, keys: tuple[Hashable, ...]) -> tuple[Atom, list[int]]:
         tokens = [self.key_tokens(key) for key in keys]
         ranks = [[rank(token) for token in key] for key in tokens]
         order = sorted(range(len(keys)), key=ranks.__getitem__)
         layout = DictLayout(dict, keys, sorted(range(len(keys)), key=order.__getitem__))
         return Atom(tuple([tokens[index] for index in order]), lend(layout, self.kept), True), order
 
-    def key_tokens(self, key: Any) -> Any:
+    def key_tokens(self, key: Hashable) -> tuple[Term, ...]:
         """A key as a flat tuple of atoms, so that keys compare as terms do."""
         if type(key) is str:
             return (key,)
@@ -200,7 +201,7 @@ def are_strings(values: tuple[object, ...]) -> bool:
     return True
 
 
-def rank(atom: Term) -> Any:
+def rank(atom: Term) -> tuple[object, ...]:
     """Puts atoms in an order in which equal ones have the same place."""
     if type(atom) is not Atom:
         return type(atom).__name__, atom
@@ -208,7 +209,7 @@ def rank(atom: Term) -> Any:
     return "other", id(type(value)), hash(atom), "" if atom.is_shape else repr(value)
 
 
-def snapshot(values: Iterable[Any], kept: list[Any]) -> Any:
+def snapshot(values: Iterable[object], kept: list[object]) -> tuple[Term, ...]:
     """A tuple of the terms for some values, with the user's variables left in them."""
     copier: Snapshot | None = None
     terms = []

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from itertools import count
 from typing import Any, TypeAlias
 
@@ -38,7 +38,7 @@ class Variable:
     __slots__ = ("_is_placeholder", "name", "serial")
     _is_placeholder: bool  # whether a body or a `fresh` made it
     name: str
-    serial: Any
+    serial: Hashable
 
 
 class NotATerm:

@@ -16,14 +16,14 @@ from aiokanren.transform.functions.determinism import traits_of
 from aiokanren.transform.functions.entry import write_module
 from aiokanren.transform.functions.flat import refuse_definition
 from aiokanren.transform.functions.modes import Planner
-from aiokanren.transform.normal_form import Procedure, Program
+from aiokanren.transform.normal_form import NormalProgram, NormalRelation
 from aiokanren.transform.printing.module import identifier, refuse_objects
 from aiokanren.transform.printing.relations import relation_source
 
 
 class _Source(NamedTuple):
     text: str
-    objects: dict[str, Any]  # what the text names, and does not define
+    objects: dict[str, object]  # what the text names, and does not define
 
 
 _sources: WeakKeyDictionary[Callable[..., Any], _Source] = WeakKeyDictionary()
@@ -52,7 +52,7 @@ def to_function(
         raise UsageError(complaint)
     name = identifier(f"{identifier(relation.__name__, 'relation')}_{mode}")
     text, objects, table = write_module(root, name, generators)
-    namespace = {"__name__": __name__, **objects}
+    namespace: dict[str, Any] = {"__name__": __name__, **objects}
     exec(compile(text, f"<{name}>", "exec"), namespace)
     if table is not None:
         namespace[table].update(generators)
@@ -61,7 +61,7 @@ def to_function(
     return function
 
 
-def _procedure(relation: Relation, mode: str) -> Procedure:
+def _procedure(relation: Relation, mode: str) -> NormalRelation:
     if not isinstance(relation, Relation):
         raise UsageError(f"to_function takes a @relation, not {relation!r}.")
     if not isinstance(mode, str) or mode.strip("io"):
@@ -70,14 +70,14 @@ def _procedure(relation: Relation, mode: str) -> Procedure:
         )
     names = [*parameter_names(relation), *[""] * len(mode)][: len(mode)]
     call = relation(*map(placeholder, names))
-    if type(call) is not Call or call._is_literal:
+    if type(call) is not Call:
         raise UsageError(
             f"{relation.__name__} is tabled or a rule, and cannot be converted. "
             "Run it with run or answers."
         )
     if len(call.terms) != len(mode):
         raise UsageError(f"Give {relation.__name__} one i or o for each of {usage_of(relation)}.")
-    procedure = Program().procedure(call.definition)
+    procedure = NormalProgram().procedure(call.definition)
     return procedure or refuse_definition(call)
 
 

@@ -1,6 +1,6 @@
 """The form that all transformations start from: a relation as flat clauses of leaf goals.
 
-A leaf is an `Eq`, an `Invocation` of another procedure, or a goal left as it was written: a
+A leaf is an `Eq`, an `NormalCall` of another procedure, or a goal left as it was written: a
 constraint, a wrapper, a committed choice, a call of facts, a source, a rule or a tabled relation.
 Leaves keep their order, and the `kept` of the goals that they came from.
 """
@@ -15,7 +15,7 @@ from typing import NamedTuple
 from aiokanren.goals.analysis import reachable, subgoals
 from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.core import Conj, Disj, Goal
+from aiokanren.goals.core import Conj, Disj, Effects, Goal
 from aiokanren.goals.relation import Body, Call, Definition
 from aiokanren.goals.rewriting import Variables, substitute, written_variables
 from aiokanren.goals.variables import placeholder
@@ -23,16 +23,16 @@ from aiokanren.recursion import Recursive, evaluate
 from aiokanren.terms.values import Term, Variable
 
 
-class Clause(NamedTuple):
+class NormalClause(NamedTuple):
     variables: tuple[Variable, ...]  # those of its goals that are no parameters: new in each call
     goals: tuple[Goal, ...]
 
 
-class Procedure:
+class NormalRelation:
     """Distinct parameters, and the clauses of which one must hold. Names need not be unique."""
 
     def __init__(
-        self, program: Program, name: str, parameters: Sequence[Variable], goal: Goal
+        self, program: NormalProgram, name: str, parameters: Sequence[Variable], goal: Goal
     ) -> None:
         self.program = program
         self.name = name
@@ -41,11 +41,11 @@ class Procedure:
         self.definition: Definition | None = None  # None if it stands for a nested disjunction
 
     @cached_property
-    def clauses(self) -> list[Clause]:
+    def clauses(self) -> list[NormalClause]:
         numbers = count(1)
         return [self._clause(each, numbers) for each in _operands(self.goal, Disj)]
 
-    def _clause(self, goal: Goal, numbers: Iterator[int]) -> Clause:
+    def _clause(self, goal: Goal, numbers: Iterator[int]) -> NormalClause:
         conjuncts = _operands(goal, Conj)
         mentions = [written_variables(each) for each in conjuncts]
         parameters = {each.serial for each in self.parameters}
@@ -54,58 +54,61 @@ class Procedure:
         for conjunct, mentioned in zip(conjuncts, mentions, strict=True):
             if isinstance(conjunct, Disj):
                 passed = [each for serial, each in mentioned.items() if serial in shared]
-                lifted = Procedure(self.program, f"{self.name}_{next(numbers)}", passed, conjunct)
-                leaves.append(Invocation(lifted, passed))
+                lifted = NormalRelation(
+                    self.program, f"{self.name}_{next(numbers)}", passed, conjunct
+                )
+                leaves.append(NormalCall(lifted, passed))
             else:
                 leaves.append(self.program.leaf(conjunct))
         used = written_variables(Conj(tuple(leaves)))
         own = [each for serial, each in used.items() if serial not in parameters]
-        return Clause(tuple(own), tuple(leaves))
+        return NormalClause(tuple(own), tuple(leaves))
 
 
-class Invocation(Atomic):
+class NormalCall(Atomic):
     """A call of a procedure."""
 
     __slots__ = ("procedure",)
+    _effects = Effects.CLOSED
 
-    def __init__(self, procedure: Procedure, terms: Sequence[Term]) -> None:
+    def __init__(self, procedure: NormalRelation, terms: Sequence[Term]) -> None:
         super().__init__(procedure.name, ())
         self.procedure = procedure
         self.terms = tuple(terms)
 
 
-class Program:
+class NormalProgram:
     """Procedures, one for each definition, whose clauses are made when first asked for."""
 
     def __init__(self) -> None:
-        self._procedures: dict[Definition, Procedure | None] = {}
+        self._procedures: dict[Definition, NormalRelation | None] = {}
 
-    def procedure(self, definition: Definition) -> Procedure | None:
+    def procedure(self, definition: Definition) -> NormalRelation | None:
         """None if its body cannot be moved elsewhere. An error in that body is raised."""
         if definition not in self._procedures:
             body = definition.body()
             made = None
             if not outer_variables(body) and not lends_variables(body):
-                made = Procedure(self, definition.name, body.parameters, body.goal)
+                made = NormalRelation(self, definition.name, body.parameters, body.goal)
                 made.definition = definition
             self._procedures[definition] = made
         return self._procedures[definition]
 
     def leaf(self, goal: Goal) -> Goal:
         """An invocation, if the goal is an ordinary call that can be looked into."""
-        if type(goal) is not Call or goal._is_literal or goal.definition.body_if_sound() is None:
+        if type(goal) is not Call or goal.definition.body_if_sound() is None:
             return goal
         procedure = self.procedure(goal.definition)
         if procedure is None:
             return goal
-        invocation = Invocation(procedure, goal.terms)
+        invocation = NormalCall(procedure, goal.terms)
         invocation.kept = goal.kept
         return invocation
 
 
 def outer_variables(body: Body) -> Variables:
     """Those that the body has captured from outside."""
-    own = {each.serial for each in (*body.parameters, *body.home.variables)}
+    own = {each.serial for each in (*body.parameters, *body.owner.variables)}
     mentioned = written_variables(body.goal)
     return {serial: each for serial, each in mentioned.items() if serial not in own}
 
@@ -113,11 +116,11 @@ def outer_variables(body: Body) -> Variables:
 def lends_variables(body: Body) -> bool:
     """Whether a function or an inner relation may mention its variables, which forbids renaming."""
     goals = list(subgoals(body.goal))
-    own = {each.serial for each in (*body.parameters, *body.home.variables)}
-    own.update(v.serial for each in goals if isinstance(each, Fresh) for v in each.variables)
+    own = {each.serial for each in (*body.parameters, *body.owner.variables)}
+    own.update(v.serial for each in goals for v in each._own_variables())
     inner = [each for each in goals if isinstance(each, Call) and each.definition.is_nested]
     reached = reachable(Conj(tuple(inner)))
-    if reached is None or any(each._needs_context for each in goals + reached):
+    if reached is None or any(not each._has(Effects.CLOSED) for each in goals + reached):
         return True
     bodies = [each.definition.body() for each in reached if isinstance(each, Call)]
     return any(own & outer_variables(each).keys() for each in bodies)

@@ -15,7 +15,12 @@ from aiokanren.goals.relation import (
 from aiokanren.transform.deduction.driving import Driver
 from aiokanren.transform.deduction.residual import residual_relation
 from aiokanren.transform.deduction.tree import DrivingTree
-from aiokanren.transform.normal_form import Procedure, Program, lends_variables, outer_variables
+from aiokanren.transform.normal_form import (
+    NormalProgram,
+    NormalRelation,
+    lends_variables,
+    outer_variables,
+)
 
 _DEFAULT_NAME = "specialized"
 
@@ -52,7 +57,7 @@ def driving_tree(function: Callable[..., Goal]) -> DrivingTree:
     return tree
 
 
-def _source(function: Callable[..., Goal], caller: str) -> tuple[Procedure, int]:
+def _source(function: Callable[..., Goal], caller: str) -> tuple[NormalRelation, int]:
     """A procedure of the function's parameters and then its outer variables; how many are its."""
     if isinstance(function, Goal) or not callable(function):
         raise UsageError(
@@ -68,6 +73,8 @@ def _source(function: Callable[..., Goal], caller: str) -> tuple[Procedure, int]
     whole = define_relation(name, names, function)
     body = definition_of(whole).body()
     if lends_variables(body):
-        return Procedure(Program(), name, body.parameters, whole(*body.parameters)), len(names)
+        return NormalRelation(NormalProgram(), name, body.parameters, whole(*body.parameters)), len(
+            names
+        )
     parameters = [*body.parameters, *outer_variables(body).values()]
-    return Procedure(Program(), name, parameters, body.goal), len(names)
+    return NormalRelation(NormalProgram(), name, parameters, body.goal), len(names)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from math import gcd
 from typing import Any, Final
 
@@ -14,6 +15,8 @@ from aiokanren.constraints.fd.domains import (
     restrict,
 )
 from aiokanren.constraints.fd.intervals import (
+    Bound,
+    Interval,
     add,
     multiply,
     power,
@@ -22,11 +25,15 @@ from aiokanren.constraints.fd.intervals import (
     scaled_down,
     square_roots,
 )
-from aiokanren.constraints.propagators import Constraint, Kind
+from aiokanren.constraints.fd.polynomials import Polynomial
+from aiokanren.constraints.propagators import Constraint, ConstraintType
+from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.core import Goal
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
+from aiokanren.kernel.suspensions import is_waiting, retire
 from aiokanren.kernel.unify import unify
-from aiokanren.kernel.waiters import is_waiting, retire
+from aiokanren.kernel.watches import Sort
 from aiokanren.native import Row, native
 from aiokanren.terms.cells import Ref, items_of, walk
 from aiokanren.terms.values import Term
@@ -37,11 +44,11 @@ FILTERED_BY_VALUE: Final = 100
 @native
 class Monomial:
     coefficient: Any
-    factors: Any  # a tuple of unbound variables, oldest first
-    low: Any
-    high: Any
+    factors: tuple[Ref, ...]  # a tuple of unbound variables, oldest first
+    low: Bound
+    high: Bound
 
-    def __init__(self, coefficient: Any, factors: Any) -> None:
+    def __init__(self, coefficient: Any, factors: tuple[Ref, ...]) -> None:
         self.coefficient = coefficient
         self.factors = factors
         if len(factors) > 1:
@@ -51,7 +58,7 @@ class Monomial:
         self.low = multiply(coefficient, values.low if coefficient > 0 else values.high)
         self.high = multiply(coefficient, values.high if coefficient > 0 else values.low)
 
-    def narrow(self, store: Store, low: Any, high: Any) -> bool:
+    def narrow(self, store: Store, low: Bound, high: Bound) -> bool:
         if low <= self.low and self.high <= high:
             return True
         if len(self.factors) == 1:
@@ -68,7 +75,7 @@ class Monomial:
         return True
 
 
-def bounds_of_product(coefficient: Any, factors: Any) -> Any:
+def bounds_of_product(coefficient: Any, factors: tuple[Ref, ...]) -> Interval:
     bounds = (coefficient, coefficient)
     for ref in dict.fromkeys(factors):
         if ref.value is None:
@@ -80,19 +87,21 @@ def bounds_of_product(coefficient: Any, factors: Any) -> Any:
 
 
 @native
-class Comparison(Kind):
+class Comparison(ConstraintType):
     """The polynomial's value lies between two bounds, or, if `excludes`, is not zero."""
 
-    monomials: list[Any]
-    linear_places: list[Any]  # of the terms that count, or none if there is a product
-    least: Any
-    most: Any
+    monomials: list[tuple[tuple[int, ...], int]]
+    linear_places: list[int]  # of the terms that count, or none if there is a product
+    least: Bound
+    most: Bound
     excludes: bool
-    template: Any  # the goal, on no terms
+    template: Atomic  # the goal, on no terms
 
-    def __init__(self, template: Any, least: Any, most: Any, excludes: bool) -> None:
+    def __init__(
+        self, template: Atomic, polynomial: Polynomial, least: Bound, most: Bound, excludes: bool
+    ) -> None:
         self.template = template
-        self.monomials = list(template.polynomial.items())
+        self.monomials = list(polynomial.items())
         used = [places for places, coefficient in self.monomials if places and coefficient]
         self.linear_places = [places[0] for places in used]
         if any([len(places) > 1 for places in used]):
@@ -101,20 +110,20 @@ class Comparison(Kind):
         self.most = most
         self.excludes = self.waits_for_values = excludes
 
-    def identity(self) -> Any:
+    def identity(self) -> Hashable:
         return tuple(self.monomials), self.least, self.most, self.excludes
 
-    def implies(self, sort: Any, place: int) -> bool:
+    def implies(self, sort: Sort, place: int) -> bool:
         return bool(sort.identity() == INTEGERS.identity())
 
-    def goal(self, terms: list[Term]) -> Any:
+    def goal(self, terms: list[Term]) -> Goal:
         return with_terms(self.template, terms)
 
     def post(self, store: Store, left: Term, right: Term) -> bool:
         for term in items_of(left):
             if not make_integer(store, term):
                 return False
-        return Kind.post(self, store, left, right)
+        return ConstraintType.post(self, store, left, right)
 
     def propagate(self, store: Store, constraint: Constraint) -> bool:
         store.fuel -= 4 * len(self.monomials)
@@ -150,8 +159,8 @@ class Comparison(Kind):
             return True
         if lows[-1] > self.most or highs[-1] < self.least:
             return False
-        low_before: Any = 0
-        high_before: Any = 0
+        low_before: Bound = 0
+        high_before: Bound = 0
         for part in parts:
             lows.pop()
             highs.pop()
@@ -162,11 +171,11 @@ class Comparison(Kind):
         return True
 
 
-def simplified(monomials: list[Any], args: Row) -> dict[Any, Any]:
+def simplified(monomials: list[tuple[tuple[int, ...], int]], args: Row) -> dict[Any, Any]:
     """With the known values put in, and aliased variables merged."""
     merged: dict[Any, Any] = {}
     for places, coefficient in monomials:
-        factors: Any = ()
+        factors: tuple[Ref, ...] = ()
         for place in places:
             term = walk(args[place])
             if type(term) is Ref:
@@ -179,9 +188,9 @@ def simplified(monomials: list[Any], args: Row) -> dict[Any, Any]:
     return merged
 
 
-def stays_open(places: list[Any], args: Row) -> bool:
+def stays_open(places: list[int], args: Row) -> bool:
     """Whether a sum has two unknowns, and none twice, so that they cannot cancel."""
-    unknowns: list[Any] = []
+    unknowns: list[Ref] = []
     for place in places:
         term = walk(args[place])
         if type(term) is Ref:

@@ -1,24 +1,25 @@
 """The negation of a domain or a comparison, which any value that is no integer satisfies."""
 
+from collections.abc import Hashable
 from typing import Any
 
 from aiokanren.constraints.finite import Choices, Finite
-from aiokanren.constraints.propagators import Constraint, Kind
+from aiokanren.constraints.propagators import Constraint, ConstraintType
 from aiokanren.goals.core import Goal, Not
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
-from aiokanren.kernel.waiters import retire
+from aiokanren.kernel.suspensions import retire
 from aiokanren.kernel.watches import sort_of
 from aiokanren.terms.cells import NIL, Ref, list_of, walk
 from aiokanren.terms.values import Term
 
 
-class Denied(Kind):
+class Denied(ConstraintType):
     def __init__(self, goal: Any) -> None:
         super().__init__()
         self.denied = goal
 
-    def identity(self) -> Any:
+    def identity(self) -> Hashable:
         return "~", self.denied._meaning()
 
     def goal(self, terms: list[Term]) -> Goal:
@@ -33,7 +34,7 @@ class Denied(Kind):
             retire(store, constraint)
         elif all(type(term) is int or _is_domain(sort_of(term)) for term in terms):
             retire(store, constraint)
-            return self.denied._opposite_rule().post(store, list_of(terms), NIL)  # type: ignore[no-any-return]
+            return self.denied._opposite_checker().post(store, list_of(terms), NIL)  # type: ignore[no-any-return]
         return True
 
     def is_no_integer(self, store: Store, term: Term) -> bool:

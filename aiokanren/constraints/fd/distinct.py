@@ -6,27 +6,30 @@ from typing import Any
 
 from aiokanren.constraints.fd.domains import INTEGERS, Domain, domain_of, make_integer
 from aiokanren.constraints.fd.nesting import leaves
-from aiokanren.constraints.propagators import Constraint, Kind
+from aiokanren.constraints.propagators import Constraint, ConstraintType
+from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.core import Goal
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
-from aiokanren.kernel.waiters import retire
+from aiokanren.kernel.suspensions import retire
+from aiokanren.kernel.watches import Sort
 from aiokanren.native import native
 from aiokanren.terms.cells import Ref, list_of, walk
 from aiokanren.terms.values import Term
 
 
 @native
-class Distinct(Kind):
-    template: Any
+class Distinct(ConstraintType):
+    template: Atomic
 
-    def __init__(self, template: Any) -> None:
+    def __init__(self, template: Atomic) -> None:
         self.template = template
         self.waits_for_values = True
 
-    def implies(self, sort: Any, place: int) -> bool:
+    def implies(self, sort: Sort, place: int) -> bool:
         return bool(sort.identity() == INTEGERS.identity())
 
-    def goal(self, terms: list[Term]) -> Any:
+    def goal(self, terms: list[Term]) -> Goal:
         return with_terms(self.template, [list_of(terms)])
 
     def post(self, store: Store, left: Term, right: Term) -> bool:
@@ -34,11 +37,11 @@ class Distinct(Kind):
         for term in terms:
             if not make_integer(store, term):
                 return False
-        return Kind.post(self, store, list_of(terms), right)
+        return ConstraintType.post(self, store, list_of(terms), right)
 
     def propagate(self, store: Store, constraint: Constraint) -> bool:
         store.fuel -= 2 * len(constraint.args)
-        values: list[Any] = []
+        values: list[Term] = []
         unbound: list[Ref] = []
         for term in constraint.args:
             term = walk(term)

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections.abc import Hashable
 from math import inf
 from sys import maxsize
 from typing import Any, Final
 
 from aiokanren.constraints.fd.membership import InDomain
 from aiokanren.constraints.finite import Choices, Finite
+from aiokanren.goals.core import Goal
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.watches import Sort, sort_of
 from aiokanren.native import native
 from aiokanren.terms.cells import Ref, walk
-from aiokanren.terms.values import Term
+from aiokanren.terms.values import Term, Variable
 
 TRIED_ONE_BY_ONE: Final = 32
 MOST_ENDLESS_NARROWINGS: Final = 8
@@ -42,7 +44,7 @@ class Domain(Finite):
             size += bounds[place + 1] - bounds[place]
         self.size = size if size < maxsize else maxsize - 1
 
-    def has(self, value: Any) -> bool:
+    def has(self, value: Term) -> bool:
         place: int = bisect_left(self.bounds, value)
         return place < len(self.bounds) and (place & 1 == 1 or self.bounds[place] == value)
 
@@ -81,13 +83,13 @@ class Domain(Finite):
         bounds = outside(self.bounds)
         return Domain(bounds) if bounds else None
 
-    def identity(self) -> Any:
+    def identity(self) -> Hashable:
         return tuple(self.bounds)
 
-    def goals(self, variable: Any) -> list[Any]:
+    def goals(self, variable: Variable) -> list[Goal]:
         return [InDomain(variable, self, may_be_list=False)]
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[object, ...]:
         return Domain, (self.bounds,)
 
     def __repr__(self) -> str:

@@ -1,26 +1,31 @@
 """The goals of finite domains."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from math import inf
-from typing import Any
 
+from aiokanren.compiler.blocks import Item
+from aiokanren.compiler.lowering import Lowering
 from aiokanren.constraints.fd.comparisons import Comparison
 from aiokanren.constraints.fd.denial import Denied
 from aiokanren.constraints.fd.distinct import Distinct
 from aiokanren.constraints.fd.domains import Domain, bounds_of
+from aiokanren.constraints.fd.intervals import Bound
 from aiokanren.constraints.fd.labelling import Label
-from aiokanren.constraints.fd.membership import InDomain
+from aiokanren.constraints.fd.membership import MODULE, InDomain
 from aiokanren.constraints.fd.polynomials import Expander, Polynomial, sides_text
+from aiokanren.constraints.goals import Denial
 from aiokanren.errors import UsageError
 from aiokanren.goals.atomic import Atomic, Primitive
-from aiokanren.goals.core import Goal, fail, succeed
+from aiokanren.goals.core import ORDERED, Goal, Spelling, Verbatim, fail, succeed
 from aiokanren.goals.rewriting import with_terms
+from aiokanren.kernel.watches import Checker
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Cons, Term, Variable
 
 _MOST_INTERVALS = 1_000_000
 # What the difference of the sides must be: at least, at most, and whether it is not zero.
-_MEANINGS: dict[str, tuple[Any, Any, bool]] = {
+_MEANINGS: dict[str, tuple[Bound, Bound, bool]] = {
     "equal": (0, 0, False),
     "not_equal": (-inf, inf, True),
     "less": (-inf, -1, False),
@@ -53,22 +58,34 @@ class Compared(Primitive):
         are_integers = all(type(term) is int or isinstance(term, Variable) for term in terms)
         return self._with_terms(terms) if are_integers else fail
 
-    def _rule(self) -> Any:
-        return Comparison(with_terms(self, ()), *_MEANINGS[self.name])
+    def _checker(self) -> Comparison:
+        return Comparison(with_terms(self, ()), self.polynomial, *_MEANINGS[self.name])
 
-    def _denial_rule(self) -> Any:
-        return Denied(self)
+    def _lower(self, lowering: Lowering, items: list[Item]) -> None:
+        lowering.post(self._checker(), self.terms, items)
 
-    def _opposite_rule(self) -> Any:
+    def _opposite(self, in_constraint: bool) -> Goal:
+        return Denial(self)
+
+    def _lower_denial(self, lowering: Lowering, terms: Sequence[Term], items: list[Item]) -> None:
+        lowering.post(Denied(self), terms, items)
+
+    def _spelling(self) -> Spelling:
+        return Spelling(self.name, [Verbatim(partial(sides_text, self.polynomial))], MODULE)
+
+    def _opposite_checker(self) -> Checker:
         negated = {factors: -coefficient for factors, coefficient in self.polynomial.items()}
-        return Compared(_OPPOSITES[self.name], negated, ())._rule()
+        return Compared(_OPPOSITES[self.name], negated, ())._checker()
 
 
 class AllDifferent(Primitive):
     __slots__ = ()
 
-    def _rule(self) -> Any:
-        return _DISTINCT
+    def _lower(self, lowering: Lowering, items: list[Item]) -> None:
+        lowering.post(_DISTINCT, self.terms, items)
+
+    def _spelling(self) -> Spelling:
+        return Spelling(self.name, self.terms, MODULE)
 
 
 _DISTINCT = Distinct(AllDifferent("all_different", ()))
@@ -76,9 +93,14 @@ _DISTINCT = Distinct(AllDifferent("all_different", ()))
 
 class Labelled(Atomic):
     __slots__ = ()
+    _effects = ORDERED
+    _is_in_proofs = False
 
-    def _lower(self, lowering: Any, items: list[Any]) -> None:
-        if not lowering.dialect.is_constraining():  # there it adds nothing
+    def _spelling(self) -> Spelling:
+        return Spelling(self.name, self.terms, MODULE)
+
+    def _lower(self, lowering: Lowering, items: list[Item]) -> None:
+        if not lowering.dialect.is_constraining:  # there it adds nothing
             lowering.invoke(Label(self.terms[0]), self.terms, items)
 
 
@@ -87,7 +109,7 @@ def _compare(name: str, left: Term, right: Term) -> Goal:
     return Compared(name, expander.difference(left, right), expander.variables)
 
 
-def _as_list(terms: Any, function: str) -> Term:
+def _as_list(terms: object, function: str) -> Term:
     if isinstance(terms, Variable | Cons | list):
         return terms
     if isinstance(terms, str) or not isinstance(terms, Iterable):

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from math import inf, isqrt
-from typing import Any
+from typing import Any, TypeAlias
 
 from aiokanren.native import inline
 
+Bound: TypeAlias = int | float
+Interval: TypeAlias = tuple[Bound, Bound]
+
 
 @inline
-def add(left: Any, right: Any) -> Any:
+def add(left: Bound, right: Bound) -> Bound:
     if type(left) is float:
         return left
     return right if type(right) is float else left + right
 
 
-def multiply(left: Any, right: Any) -> Any:
+def multiply(left: Bound, right: Bound) -> Bound:
     if type(left) is not float and type(right) is not float:
         return left * right
     if left == 0 or right == 0:
@@ -23,32 +26,32 @@ def multiply(left: Any, right: Any) -> Any:
     return inf if (left > 0) == (right > 0) else -inf
 
 
-def divide_down(dividend: Any, divisor: Any) -> Any:
+def divide_down(dividend: Bound, divisor: Bound) -> Bound:
     if type(dividend) is float:
         return inf if (dividend > 0) == (divisor > 0) else -inf
     return 0 if type(divisor) is float else dividend // divisor
 
 
-def scaled_down(low: Any, high: Any, divisor: Any) -> list[Any]:
+def scaled_down(low: Bound, high: Bound, divisor: Bound) -> list[Bound]:
     if divisor < 0:
         low, high = high, low
     return [-divide_down(-low, divisor), divide_down(high, divisor)]
 
 
-def product(left: Any, right: Any) -> Any:
+def product(left: Interval, right: Interval) -> Interval:
     """Of two intervals, each a pair."""
     corners = [multiply(one, other) for one in left for other in right]
     return min(corners), max(corners)
 
 
-def power(base: Any, exponent: int) -> Any:
+def power(base: Interval, exponent: int) -> Interval:
     low, high = base
     if exponent % 2 == 0:
         low, high = max(low, -high, 0), max(-low, high)
     return low**exponent, high**exponent
 
 
-def quotient(dividend: Any, divisor: Any) -> Any:
+def quotient(dividend: Interval, divisor: Any) -> Interval:
     """The bounds of the integers that give some of the dividend when multiplied by some divisor."""
     low, high = divisor
     if low <= 0 <= high:

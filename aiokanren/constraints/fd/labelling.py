@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from aiokanren.constraints.fd.nesting import leaves
 from aiokanren.constraints.finite import branch_on, fewest_values
 from aiokanren.errors import InstantiationError
@@ -37,7 +35,7 @@ class Label(Procedure):
                 raise self.refuse(machine, terms, place)
         return proceed(machine)
 
-    def refuse(self, machine: Machine, terms: list[Term], place: int) -> Any:
+    def refuse(self, machine: Machine, terms: list[Term], place: int) -> InstantiationError:
         ref: Ref = walk(terms[place])
         written = items_of(self.written)
         if len(written) == len(terms):

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from aiokanren.compiler.blocks import Item
+from aiokanren.compiler.lowering import Lowering
 from aiokanren.constraints.fd.denial import Denied
 from aiokanren.constraints.fd.nesting import leaves
+from aiokanren.constraints.goals import Denial
 from aiokanren.goals.atomic import Primitive
-from aiokanren.goals.core import Conj, Goal, fail
+from aiokanren.goals.core import Conj, Goal, Spelling, Verbatim, fail
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
-from aiokanren.kernel.watches import Rule, Sort
+from aiokanren.kernel.watches import Checker, Sort
 from aiokanren.native import native
 from aiokanren.terms.cells import NIL, Cell
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Term
+
+MODULE = "aiokanren.constraints.fd"
+_MOST_LISTED = 100_000  # integers of a printed domain with gaps
 
 
 class InDomain(Primitive):
@@ -32,14 +38,14 @@ class InDomain(Primitive):
     def _meaning(self) -> object:
         return self.integers.identity()
 
-    def _lower(self, lowering: Any, items: list[Any]) -> None:
+    def _lower(self, lowering: Lowering, items: list[Item]) -> None:
         # A constraint may run at any time, so there it must not matter what is bound by then.
-        is_constraint = lowering.constraint_depth or lowering.dialect.is_constraining()
+        is_constraint = lowering.constraint_depth or lowering.dialect.is_constraining
         if is_constraint or not self.may_be_list:
             for term in self.integer_terms():
-                lowering.test(self.integers, term, NIL, items)
+                lowering.check(self.integers, term, NIL, items)
         else:
-            lowering.test(EachInDomain(self.integers), self.terms[0], NIL, items)
+            lowering.check(EachInDomain(self.integers), self.terms[0], NIL, items)
 
     def is_about_list(self) -> bool:
         return self.may_be_list and _is_compound(self.terms[0])
@@ -59,15 +65,27 @@ class InDomain(Primitive):
         goals = [with_terms(strict, [term]) for term in terms]
         return goals[0] if len(goals) == 1 else Conj(tuple(goals))
 
-    def _as_several(self) -> Any:
+    def _as_several(self) -> Goal:
         if not self.is_about_list():
             return self
         return Conj(tuple([with_terms(self, [term]) for term in self.integer_terms()]))
 
-    def _denial_rule(self) -> Any:
-        return Denied(self)
+    def _opposite(self, in_constraint: bool) -> Goal:
+        return Denial(self)
 
-    def _opposite_rule(self) -> Any:
+    def _lower_denial(self, lowering: Lowering, terms: Sequence[Term], items: list[Item]) -> None:
+        lowering.post(Denied(self), terms, items)
+
+    def _spelling(self) -> Spelling | None:
+        bounds = self.integers.bounds
+        pairs = zip(bounds[::2], bounds[1::2], strict=True)
+        ranges = [f"range({low}, {high + 1})" for low, high in pairs]
+        if len(ranges) > 1 and self.integers.size > _MOST_LISTED:
+            return None
+        text = f"[*{', *'.join(ranges)}]" if len(ranges) > 1 else ranges[0]
+        return Spelling(self.name, [*self.terms, Verbatim(lambda terms: text)], MODULE)
+
+    def _opposite_checker(self) -> Checker:
         return EachInDomain(self.integers.complement())
 
 
@@ -76,7 +94,7 @@ def _is_compound(term: Term) -> bool:
 
 
 @native
-class EachInDomain(Rule):
+class EachInDomain(Checker):
     """On an integer, or a list of them, to any depth."""
 
     integers: Sort | None

@@ -1,7 +1,7 @@
 """Expressions, multiplied out. A polynomial maps sorted tuples of factors to coefficients."""
 
 from collections import Counter
-from typing import Any
+from collections.abc import Hashable
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.arithmetic import Expression
@@ -17,7 +17,7 @@ class Expander:
 
     def __init__(self) -> None:
         self.variables: list[Variable] = []
-        self._numbers: dict[Any, int] = {}
+        self._numbers: dict[Hashable, int] = {}
 
     def difference(self, left: object, right: object) -> Polynomial:
         total = evaluate(self._sum(Expression("-", left, right)))

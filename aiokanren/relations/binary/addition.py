@@ -5,9 +5,9 @@ from itertools import product
 from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde, conj
 from aiokanren.goals.core import Goal
-from aiokanren.goals.relation import relation
 from aiokanren.goals.variables import variables
 from aiokanren.relations.binary.numerals import above_oneo, positiveo
+from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term
 
 

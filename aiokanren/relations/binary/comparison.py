@@ -3,10 +3,10 @@
 from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde
 from aiokanren.goals.core import Goal
-from aiokanren.goals.relation import relation
 from aiokanren.goals.variables import var, variables
 from aiokanren.relations.binary.addition import pluso
 from aiokanren.relations.binary.numerals import above_oneo, positiveo
+from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term
 
 

@@ -3,12 +3,12 @@
 from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde, conj
 from aiokanren.goals.core import Goal
-from aiokanren.goals.relation import relation
 from aiokanren.goals.variables import var, variables
 from aiokanren.relations.binary.addition import minuso, pluso
 from aiokanren.relations.binary.comparison import lto, narrowero, same_widtho
 from aiokanren.relations.binary.multiplication import multo
 from aiokanren.relations.binary.numerals import positiveo
+from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term
 
 

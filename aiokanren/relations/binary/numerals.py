@@ -3,8 +3,8 @@
 from aiokanren.errors import UsageError
 from aiokanren.goals.atomic import eq
 from aiokanren.goals.core import Goal
-from aiokanren.goals.relation import relation
 from aiokanren.goals.variables import var
+from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term
 
 

@@ -3,7 +3,6 @@
 from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde, conj
 from aiokanren.goals.core import Goal
-from aiokanren.goals.relation import relation
 from aiokanren.goals.variables import var, variables
 from aiokanren.relations.binary.addition import pluso
 from aiokanren.relations.binary.comparison import leo, lto, narrowero, same_widtho
@@ -11,6 +10,7 @@ from aiokanren.relations.binary.division import divo, splito
 from aiokanren.relations.binary.multiplication import multo
 from aiokanren.relations.binary.numerals import above_oneo, positiveo
 from aiokanren.relations.lists import appendo
+from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term
 
 

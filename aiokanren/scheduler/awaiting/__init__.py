@@ -1,1 +1,1 @@
-"""Goals that call the user's Python, and the tasks of those that await."""
+"""Jobs: the tasks that fill feeds from code that awaits."""

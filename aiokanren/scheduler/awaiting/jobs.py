@@ -2,7 +2,7 @@
 
 A job waits for its turn on its own bell, and `cancel` merely rings that. Only an await inside
 `interruptible` is ever cancelled, and only if the job or the way in which its query ends allows it.
-However it ends, a job cleans up once, and then leaves `Waits.running`.
+However it ends, a job cleans up once, and then leaves `JobPool.running`.
 """
 
 from __future__ import annotations
@@ -19,10 +19,11 @@ from aiokanren.kernel.machine import Branch
 from aiokanren.kernel.scopes import is_cut_off
 from aiokanren.scheduler.awaiting.interruptions import Interruption
 from aiokanren.scheduler.awaiting.spawning import Spawner
-from aiokanren.scheduler.feeds import Supplier
+from aiokanren.scheduler.suppliers import Supplier
+from aiokanren.terms.rows import Rows
 
 if TYPE_CHECKING:
-    from aiokanren.scheduler.awaiting.waits import Waits
+    from aiokanren.scheduler.awaiting.pool import JobPool
 
 _Result = TypeVar("_Result")
 
@@ -31,20 +32,22 @@ enclosing_jobs: ContextVar[tuple[Job, ...]] = ContextVar("aiokanren.enclosing", 
 
 
 class Job(Supplier):
-    def __init__(self, waits: Waits) -> None:
-        super().__init__()
-        self.waits = waits
+    def __init__(self, pool: JobPool) -> None:
+        super().__init__(Rows())
+        self.pool = pool
         self.source: object = None
-        self.may_interrupt = waits.may_interrupt
+        self.may_interrupt = pool.may_interrupt
         self.is_cancelled = False
         self.is_forced = False  # whether a timeout or the caller has cancelled it
         self.is_awaiting = False  # in user code
-        self.ending_inside: set[Waits] = set()  # queries of its user code that wait for their jobs
+        self.ending_inside: set[JobPool] = (
+            set()
+        )  # queries of its user code that wait for their jobs
         self._is_insisting = False
         self._bell: anyio.Event | None = None
         self._interruption: Interruption | None = None
-        waits.suppliers[self.feed] = self
-        waits.unstarted.append(self)
+        pool.suppliers[self.feed] = self
+        pool.unstarted.append(self)
 
     def describe(self) -> str:
         raise NotImplementedError
@@ -77,17 +80,17 @@ class Job(Supplier):
         return False
 
     def is_pointless(self) -> bool:
-        return all(is_cut_off(self.waits.strategy.machine, scope) for scope in self.scopes)
+        return all(is_cut_off(self.pool.strategy.machine, scope) for scope in self.scopes)
 
     def demand(self, reader: Branch) -> None:
         self.readers.append(reader)
-        self.waits.awaited[self] = None
+        self.pool.awaited[self] = None
 
     def notify(self) -> None:
         if self.readers:
-            self.wake_readers(self.waits.strategy)
-            self.waits.awaited.pop(self, None)
-            self.waits.notice_progress()
+            self.wake_readers(self.pool.strategy)
+            self.pool.awaited.pop(self, None)
+            self.pool.notice_progress()
 
     def ring(self) -> None:
         if self._bell is not None:
@@ -99,13 +102,13 @@ class Job(Supplier):
         await self._bell.wait()
 
     def request_slot(self) -> bool:
-        return self.waits.slots.request(self)
+        return self.pool.slots.request(self)
 
     async def wait_for_slot(self) -> bool:
         """False if no more user code is to be started."""
         while not self.is_cancelled and not self.request_slot():
             await self.sleep()
-        if self.waits.is_ending and not self.is_cancelled:
+        if self.pool.is_ending and not self.is_cancelled:
             self.cancel()
         return not self.is_cancelled
 
@@ -128,8 +131,8 @@ class Job(Supplier):
         if not self.is_cancelled:
             self.is_cancelled = True
             self.readers.clear()
-            self.waits.awaited.pop(self, None)
-            self.waits.suppliers.pop(self.feed, None)
+            self.pool.awaited.pop(self, None)
+            self.pool.suppliers.pop(self.feed, None)
             self.forget()
             self.ring()
         if is_forced and not self.is_forced:
@@ -138,13 +141,13 @@ class Job(Supplier):
                 inner.cancel_all(is_forced=True)
         if self.is_awaiting and self._interruption is not None:
             if is_forced and not self.may_interrupt:
-                self.waits.notice_forced_interruption()
+                self.pool.notice_forced_interruption()
             if is_forced or self.may_interrupt:
                 self._interruption.fire()
 
     def start(self, spawner: Spawner) -> None:
         self._interruption = spawner.interruption()
-        self.waits.running[self] = None
+        self.pool.running[self] = None
         try:
             spawner.spawn(self._run, self._never_ran)
         except BaseException:
@@ -153,14 +156,14 @@ class Job(Supplier):
             raise
 
     def _never_ran(self) -> None:
-        if self in self.waits.running:
+        if self in self.pool.running:
             if not self.is_cancelled:
                 self._fail(anyio.get_cancelled_exc_class()())
             self._end()
 
     async def _run(self) -> None:
         assert self._interruption is not None
-        enclosing_jobs.set((*self.waits.enclosing, self))
+        enclosing_jobs.set((*self.pool.enclosing, self))
         try:
             with self._interruption:
                 await self._work_and_clean_up(self._interruption)
@@ -191,14 +194,15 @@ class Job(Supplier):
     def _fail(self, error: BaseException) -> None:
         name_the_goal(error, self.describe)
         # Where an await may not be interrupted, its error may have spoilt a transaction.
-        race = self.waits.race if self.may_interrupt else None
-        if race is None or not race.excuses(self.scopes):
-            self.waits.fail(error)
+        if not (
+            self.may_interrupt and any(each.excuses(self.scopes) for each in self.pool.extensions)
+        ):
+            self.pool.fail(error)
         self.cancel()
 
     def _end(self) -> None:
         self.drop()
-        self.waits.slots.release(self)
-        self.waits.suppliers.pop(self.feed, None)
-        del self.waits.running[self]
-        self.waits.notice_progress()
+        self.pool.slots.release(self)
+        self.pool.suppliers.pop(self.feed, None)
+        del self.pool.running[self]
+        self.pool.notice_progress()

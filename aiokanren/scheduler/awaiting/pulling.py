@@ -7,7 +7,7 @@ import anyio
 
 from aiokanren.kernel.machine import Branch
 from aiokanren.scheduler.awaiting.jobs import Job
-from aiokanren.scheduler.awaiting.waits import Waits
+from aiokanren.scheduler.awaiting.pool import JobPool
 from aiokanren.scheduler.pacing import current_pacer
 
 _END = object()
@@ -23,34 +23,37 @@ class Pull(Job):
     """Owns a generator from its start to its close, and advances it when a branch needs a row."""
 
     def __init__(
-        self, waits: Waits, open_generator: Callable[[], AsyncGenerator[Any, None]], maker: object
+        self,
+        pool: JobPool,
+        open_generator: Callable[[], AsyncGenerator[object, None]],
+        maker: object,
     ) -> None:
-        super().__init__(waits)
+        super().__init__(pool)
         self.rows_demanded = 0
         self._open_generator = open_generator
         self._maker = id(maker)
-        self._generator: AsyncGenerator[Any, None] | None = None  # while it is open
+        self._generator: AsyncGenerator[object, None] | None = None  # while it is open
         self._opened_at = 0.0
         self._rows_wanted = 0
 
-    async def convert(self, value: Any) -> Any:
+    async def convert(self, value: Any) -> object:
         raise NotImplementedError
 
     def rows_ahead(self) -> int:
         return 0
 
     def is_wanted(self) -> bool:
-        return len(self.feed.rows) < self._rows_wanted
+        return len(self.feed.items) < self._rows_wanted
 
     def is_lengthy(self) -> bool:
         return (
-            len(self.feed.rows) >= _LENGTHY_ROWS
+            len(self.feed.items) >= _LENGTHY_ROWS
             or anyio.current_time() - self._opened_at >= _LENGTHY_SECONDS
         )
 
     def demand(self, reader: Branch) -> None:
         super().demand(reader)
-        self.rows_demanded = len(self.feed.rows) + 1
+        self.rows_demanded = len(self.feed.items) + 1
         self._rows_wanted = self.rows_demanded + self.rows_ahead()
         self.ring()
 
@@ -58,8 +61,8 @@ class Pull(Job):
         if self.is_pointless():
             self.cancel()
             return True
-        if self.waits.is_congested():
-            more = 2 * len(self.feed.rows) + _FIRST_RELIEF
+        if self.pool.is_congested():
+            more = 2 * len(self.feed.items) + _FIRST_RELIEF
             self._rows_wanted = min(more, self.rows_demanded + _MOST_RELIEF)
             self.ring()
         return False
@@ -67,17 +70,17 @@ class Pull(Job):
     async def work(self) -> None:
         self._pacer = current_pacer()
         while (value := await self._next_value()) is not _END and not self.is_cancelled:
-            self.waits.slots.release(self, self._maker)
-            if self.waits.slots.is_paused:
-                self.waits.wake()
-            self.feed.rows.append(await self.convert(value))
+            self.pool.slots.release(self, self._maker)
+            if self.pool.slots.is_paused:
+                self.pool.wake()
+            self.feed.items.append(await self.convert(value))
             self.notify()
 
     async def share_the_loop(self) -> None:
         if self._pacer.is_spent():
             await self._pacer.next_slice()
 
-    async def _next_value(self) -> Any:
+    async def _next_value(self) -> object:
         try:
             if not await self._wait_for_turn():
                 return _END
@@ -93,17 +96,17 @@ class Pull(Job):
 
     async def _wait_for_turn(self) -> bool:
         while not (self.is_wanted() or self.is_cancelled):
-            self.waits.paused[self] = None
-            self.waits.wake()
+            self.pool.paused[self] = None
+            self.pool.wake()
             try:
                 await self.sleep()
             finally:
-                del self.waits.paused[self]
+                del self.pool.paused[self]
         if self._generator is not None:
             await self.share_the_loop()
         return await self.wait_for_slot()
 
-    async def _advance(self, step: Awaitable[Any]) -> Any:
+    async def _advance(self, step: Awaitable[object]) -> object:
         generator, self._generator = self._generator, None  # any exception has closed it
         try:
             value = await self.interruptible(step)

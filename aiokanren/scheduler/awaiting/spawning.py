@@ -1,7 +1,7 @@
 """Tasks that belong to a search instead of to a block of code.
 
 An iterator of answers outlives any one call, and a generator must never yield inside a task
-group. So these tasks have none: `Waits.close` is what ends them before a query returns.
+group. So these tasks have none: `JobPool.close` is what ends them before a query returns.
 """
 
 import sys

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Hashable, Iterable, Sequence, Set
 from functools import cached_property
 from itertools import count, groupby
 from typing import Any
@@ -13,7 +13,7 @@ from aiokanren.goals.rewriting import structure_key, substituting, variables_in,
 from aiokanren.goals.variables import placeholder
 from aiokanren.terms.generalizing import Generalizer
 from aiokanren.terms.values import Term, Variable
-from aiokanren.transform.normal_form import Invocation
+from aiokanren.transform.normal_form import NormalCall
 
 Values = dict[Any, Term]  # by serial
 
@@ -42,7 +42,7 @@ class Conjunction:
     The other variables are local, and that is how intermediate data comes to vanish.
     """
 
-    def __init__(self, calls: Sequence[Invocation], visible: Set[Any]) -> None:
+    def __init__(self, calls: Sequence[NormalCall], visible: Set[Hashable]) -> None:
         self.calls = calls
         self.procedures = [each.procedure for each in calls]
         self.variables = variables_in(term for each in calls for term in each.terms)
@@ -105,7 +105,7 @@ class Generalization:
         ]
         return Conjunction(calls, self._visible(later))
 
-    def most_general(self, call: Invocation) -> Conjunction:
+    def most_general(self, call: NormalCall) -> Conjunction:
         variables = [self._namer.like(each) for each in call.procedure.parameters]
         self.values = {v.serial: term for v, term in zip(variables, call.terms, strict=True)}
         return Conjunction([with_terms(call, variables)], self.values.keys())
@@ -115,7 +115,7 @@ class Generalization:
         self.values[variable.serial] = right
         return variable
 
-    def _visible(self, special: Conjunction) -> set[Any]:
+    def _visible(self, special: Conjunction) -> set[Hashable]:
         """All but the variables that alone stand for a local one."""
         uses = Counter(serial for term in self.values.values() for serial in variables_in([term]))
         return {
@@ -127,6 +127,6 @@ class Generalization:
         }
 
 
-def _substituted(calls: Sequence[Invocation], values: Values) -> list[Invocation]:
+def _substituted(calls: Sequence[NormalCall], values: Values) -> list[NormalCall]:
     copy = substituting(values).copy
     return [with_terms(call, [*map(copy, call.terms)]) for call in calls]

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from aiokanren.goals.core import Conj, Goal, fail
 from aiokanren.goals.rewriting import substitute, variables_in, written_variables
 from aiokanren.recursion import Recursive, evaluate
+from aiokanren.terms.values import Term
 from aiokanren.transform.deduction.conjunctions import Conjunction, Generalization
 from aiokanren.transform.deduction.tree import DrivingTree
 from aiokanren.transform.deduction.unfolding import Unfolder
-from aiokanren.transform.normal_form import Clause, Invocation, Procedure
+from aiokanren.transform.normal_form import NormalCall, NormalClause, NormalRelation
 
 _MOST_CONJUNCTS = 4
 _MOST_DEFINITIONS = 200
@@ -27,15 +28,15 @@ class Driven(NamedTuple):
 
 
 class Driver:
-    def __init__(self, root: Procedure) -> None:
+    def __init__(self, root: NormalRelation) -> None:
         self._root = root
         self._unfolder = Unfolder()
-        self._defined: dict[object, tuple[DrivingTree, Procedure]] = {}
+        self._defined: dict[object, tuple[DrivingTree, NormalRelation]] = {}
 
-    def run(self) -> tuple[DrivingTree, list[Procedure]]:
+    def run(self) -> tuple[DrivingTree, list[NormalRelation]]:
         """The tree, and the residual procedures: first that of the root, with its parameters."""
         variables = [self._unfolder.namer.like(each) for each in self._root.parameters]
-        start = Conjunction([Invocation(self._root, variables)], {v.serial for v in variables})
+        start = Conjunction([NormalCall(self._root, variables)], {v.serial for v in variables})
         tree = evaluate(self._define(start, ())).node
         for node in tree:
             node._source = self._root
@@ -45,7 +46,7 @@ class Driver:
         if conjunction.key in self._defined:
             target, procedure = self._defined[conjunction.key]
             node = DrivingTree("Rename", conjunction.calls, target=target)
-            return Driven(node, [Invocation(procedure, conjunction.parameters)])
+            return Driven(node, [NormalCall(procedure, conjunction.parameters)])
         lengths = self._lengths_of_parts(conjunction, ancestors)
         if len(lengths) > 1:
             split = Driven(DrivingTree("Split", conjunction.calls), goals := list[Goal]())
@@ -65,7 +66,7 @@ class Driver:
     def _define(self, conjunction: Conjunction, ancestors: Ancestors) -> Recursive[Driven]:
         own = conjunction.renamed(self._unfolder.namer)
         name = "_".join(dict.fromkeys(each.name for each in own.calls))
-        procedure = Procedure(self._root.program, name, own.parameters, fail)
+        procedure = NormalRelation(self._root.program, name, own.parameters, fail)
         procedure.clauses = []
         node = DrivingTree("Call", own.calls)
         self._defined[conjunction.key] = node, procedure
@@ -78,14 +79,14 @@ class Driver:
             branches.append(branch)
             mentioned = written_variables(Conj(tuple(goals)))
             local = [each for serial, each in mentioned.items() if serial not in own.visible]
-            procedure.clauses.append(Clause(tuple(local), tuple(goals)))
+            procedure.clauses.append(NormalClause(tuple(local), tuple(goals)))
         is_choice = len(branches) > 1
         node.children = [DrivingTree("Or", (), branches)] if is_choice else branches
         node.children = node.children or [DrivingTree("Fail")]
-        return Driven(node, [Invocation(procedure, conjunction.parameters)])
+        return Driven(node, [NormalCall(procedure, conjunction.parameters)])
 
     def _drive_clause(
-        self, goals: list[Goal], parameters: set[Any], ancestors: Ancestors
+        self, goals: list[Goal], parameters: set[Hashable], ancestors: Ancestors
     ) -> Recursive[Driven]:
         runs = self._runs(goals)
         uses = Counter(serial for run in runs for serial in written_variables(Conj(tuple(run))))
@@ -93,7 +94,7 @@ class Driver:
         nodes: list[DrivingTree] = []
         residual: list[Goal] = []
         for run in runs:
-            calls = [each for each in run if isinstance(each, Invocation)]
+            calls = [each for each in run if isinstance(each, NormalCall)]
             if calls:
                 driven = yield self._drive(Conjunction(calls, visible), ancestors)
                 nodes.append(driven.node)
@@ -102,14 +103,14 @@ class Driver:
             node = nodes[0]
         else:
             node = DrivingTree("Split" if nodes else "Success", (), nodes)
-        node.conditions = [each for each in goals if not isinstance(each, Invocation)]
+        node.conditions = [each for each in goals if not isinstance(each, NormalCall)]
         return Driven(node, residual)
 
     def _runs(self, goals: list[Goal]) -> list[list[Goal]]:
         """Neighbouring logical calls together, and every other goal alone."""
         runs: list[list[Goal]] = []
         for can_join, run in groupby(
-            goals, lambda each: isinstance(each, Invocation) and self._unfolder.is_logical(each)
+            goals, lambda each: isinstance(each, NormalCall) and self._unfolder.is_logical(each)
         ):
             members = list(run)
             runs += [members] if can_join else [[each] for each in members]
@@ -123,10 +124,10 @@ class Driver:
                 return lengths
         return self._lengths_of_pipelines(conjunction.calls)
 
-    def _lengths_of_pipelines(self, calls: Sequence[Invocation]) -> list[int]:
+    def _lengths_of_pipelines(self, calls: Sequence[NormalCall]) -> list[int]:
         """A call gains from staying with those before it only if they build its arguments."""
         lengths: list[int] = []
-        built: set[Any] = set()
+        built: set[Hashable] = set()
         for call in calls:
             if built.isdisjoint(variables_in(call.terms)) or lengths[-1] == _MOST_CONJUNCTS:
                 lengths.append(0)
@@ -137,7 +138,7 @@ class Driver:
 
     def _generalized(
         self, conjunction: Conjunction, ancestors: Ancestors
-    ) -> tuple[Conjunction, dict[Any, Any]] | None:
+    ) -> tuple[Conjunction, dict[Hashable, Term]] | None:
         """A strictly more general conjunction, if one is needed, and the way back from it."""
         if self._must_finish() and len(conjunction.calls) == 1:
             generalization = Generalization(self._unfolder.namer)

@@ -1,9 +1,8 @@
 """Makes ordinary relations of the procedures that driving leaves."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import count
-from typing import Any
 
 from aiokanren.goals.atomic import Atomic, Eq
 from aiokanren.goals.core import Conj, Disj, Goal
@@ -19,10 +18,12 @@ from aiokanren.graphs import strong_components
 from aiokanren.terms.cells import Cell
 from aiokanren.terms.values import Term, Variable
 from aiokanren.transform.deduction.conjunctions import stem_of
-from aiokanren.transform.normal_form import Clause, Invocation, Procedure
+from aiokanren.transform.normal_form import NormalCall, NormalClause, NormalRelation
 
 
-def residual_relation(source: Procedure, arity: int, procedures: list[Procedure]) -> Relation:
+def residual_relation(
+    source: NormalRelation, arity: int, procedures: list[NormalRelation]
+) -> Relation:
     """The source's parameters after the first `arity` are variables from outside."""
     root = procedures[0]
     _drop_hopeless_clauses(procedures)
@@ -31,17 +32,17 @@ def residual_relation(source: Procedure, arity: int, procedures: list[Procedure]
     return _Residual(source, arity, root).relations[root]
 
 
-def _callees(clauses: Iterable[Clause]) -> list[Procedure]:
-    return [g.procedure for each in clauses for g in each.goals if isinstance(g, Invocation)]
+def _callees(clauses: Iterable[NormalClause]) -> list[NormalRelation]:
+    return [g.procedure for each in clauses for g in each.goals if isinstance(g, NormalCall)]
 
 
-def _components(root: Procedure) -> Iterator[list[Procedure]]:
+def _components(root: NormalRelation) -> Iterator[list[NormalRelation]]:
     return strong_components([root], lambda each: _callees(each.clauses))
 
 
-def _drop_hopeless_clauses(procedures: list[Procedure]) -> None:
+def _drop_hopeless_clauses(procedures: list[NormalRelation]) -> None:
     """Those that call a procedure which has no finite derivation."""
-    hopeful: set[Procedure] = set()
+    hopeful: set[NormalRelation] = set()
     for component in _components(procedures[0]):
         while found := [
             each
@@ -53,10 +54,10 @@ def _drop_hopeless_clauses(procedures: list[Procedure]) -> None:
         each.clauses = [clause for clause in each.clauses if hopeful >= set(_callees([clause]))]
 
 
-def _behind_forwarding(root: Procedure) -> Procedure:
+def _behind_forwarding(root: NormalRelation) -> NormalRelation:
     """If it only passes its parameters on: the callee, with its parameters in the root's order."""
     goals = root.clauses[0].goals if len(root.clauses) == 1 else ()
-    if len(goals) != 1 or not isinstance(call := goals[0], Invocation):
+    if len(goals) != 1 or not isinstance(call := goals[0], NormalCall):
         return root
     places = {t.serial: place for place, t in enumerate(call.terms) if isinstance(t, Variable)}
     order = [places[each.serial] for each in root.parameters if each.serial in places]
@@ -66,7 +67,7 @@ def _behind_forwarding(root: Procedure) -> Procedure:
     callee.parameters = tuple(callee.parameters[place] for place in order)
     clauses = [c for group in _components(callee) for each in group for c in each.clauses]
     for goal in (goal for clause in clauses for goal in clause.goals):
-        if isinstance(goal, Invocation) and goal.procedure is callee:
+        if isinstance(goal, NormalCall) and goal.procedure is callee:
             goal.terms = tuple(goal.terms[place] for place in order)
     return callee
 
@@ -74,7 +75,7 @@ def _behind_forwarding(root: Procedure) -> Procedure:
 class _Residual:
     """Each relation's body refers to this, and so keeps the source and its atoms alive."""
 
-    def __init__(self, source: Procedure, arity: int, root: Procedure) -> None:
+    def __init__(self, source: NormalRelation, arity: int, root: NormalRelation) -> None:
         self._source = source
         names = [each.name for each in source.parameters[:arity]]
         body = partial(self._body, root, source.parameters[arity:])
@@ -86,7 +87,7 @@ class _Residual:
             name = _unused(each.name, taken)
             self.relations[each] = define_relation(name, names, partial(self._body, each, ()))
 
-    def _body(self, procedure: Procedure, outer: Sequence[Variable], *given: Variable) -> Goal:
+    def _body(self, procedure: NormalRelation, outer: Sequence[Variable], *given: Variable) -> Goal:
         pairs = zip(procedure.parameters, (*given, *outer), strict=True)
         parameters = {old.serial: new for old, new in pairs}
         # Clauses exclude each other, so they can share variables and keep the names short.
@@ -94,7 +95,7 @@ class _Residual:
         clauses = []
         for clause in procedure.clauses:
             taken = {each.name for each in parameters.values()}
-            values: dict[Any, Term] = dict(parameters)
+            values: dict[Hashable, Term] = dict(parameters)
             for local in clause.variables:
                 name = _unused(stem_of(local), taken)
                 if name not in made:
@@ -105,7 +106,7 @@ class _Residual:
         return clauses[0] if len(clauses) == 1 else Disj(tuple(clauses))
 
     def _goal(self, goal: Goal) -> Goal:
-        if isinstance(goal, Invocation):
+        if isinstance(goal, NormalCall):
             goal = with_terms(Call(definition_of(self.relations[goal.procedure]), ()), goal.terms)
         if isinstance(goal, Atomic):
             goal.kept = [*goal.kept, self._source]
@@ -116,7 +117,7 @@ def _sharing(goals: Sequence[Goal]) -> Iterator[Goal]:
     """Passes on a variable that was taken apart, instead of building its value again."""
     holders: dict[Cell, Term] = {}
     for goal in goals:
-        if type(goal) is not Eq and type(goal) is not Invocation:
+        if type(goal) is not Eq and type(goal) is not NormalCall:
             yield goal
             continue
         terms = [holders.get(term, term) if type(term) is Cell else term for term in goal.terms]

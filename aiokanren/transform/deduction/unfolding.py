@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from aiokanren.goals.analysis import LOGICAL, reachable
+from aiokanren.constraints.goals import Absent, Neq, Typed
+from aiokanren.goals.analysis import reachable
 from aiokanren.goals.atomic import Eq
-from aiokanren.goals.constraints import Absent, Neq, Typed
-from aiokanren.goals.core import Conj, Goal
+from aiokanren.goals.core import Conj, Effects, Goal
 from aiokanren.goals.relation import Call
 from aiokanren.goals.rewriting import (
     Variables,
@@ -26,7 +26,7 @@ from aiokanren.transform.bindings import Bindings
 from aiokanren.transform.budget import Budget
 from aiokanren.transform.deduction.conjunctions import Conjunction, Namer
 from aiokanren.transform.deduction.whistle import Whistle
-from aiokanren.transform.normal_form import Clause, Invocation, Procedure
+from aiokanren.transform.normal_form import NormalCall, NormalClause, NormalRelation
 
 _CONSTRAINTS = (Neq, Absent, Typed)
 _WORK_PER_GOAL = 10
@@ -39,7 +39,7 @@ class Unfolder:
         self.budget = Budget()
         self.namer = Namer()
         self.whistle = Whistle(self.budget)
-        self._reached: dict[Procedure, set[type] | None] = {}
+        self._reached: dict[NormalRelation, bool | None] = {}
 
     def clauses(self, conjunction: Conjunction) -> Iterator[list[Goal] | None]:
         """The goals left by each clause of the first call, or None where it fails."""
@@ -49,47 +49,49 @@ class Unfolder:
             own = [_Pending(goal, (first,)) for goal in self.instance(clause, first)]
             yield branch.goals if branch.run(own + [_Pending(call, ()) for call in rest]) else None
 
-    def instance(self, clause: Clause, call: Invocation) -> list[Goal]:
+    def instance(self, clause: NormalClause, call: NormalCall) -> list[Goal]:
         self.budget.left -= _WORK_PER_GOAL * (1 + len(clause.goals))
         given = zip(call.procedure.parameters, call.terms, strict=True)
         values = {each.serial: term for each, term in given} | self.namer.renaming(clause.variables)
         return [self._unless_endless(substitute(goal, values)) for goal in clause.goals]
 
-    def built_by(self, call: Invocation) -> set[Any]:
+    def built_by(self, call: NormalCall) -> set[Hashable]:
         """The serials of the variables to which it gives structure, and then goes on calling."""
-        built: set[Any] = set()
+        built: set[Hashable] = set()
         variables = variables_in(call.terms)
         for goals in self.clauses(Conjunction([call], variables.keys())):
-            if goals and any(isinstance(each, Invocation) for each in goals):
+            if goals and any(isinstance(each, NormalCall) for each in goals):
                 sides = [each.terms for each in goals if type(each) is Eq]
                 built.update(left.serial for left, right in sides if type(right) is Cell)
         return built
 
     def is_logical(self, goal: Goal) -> bool:
         """Whether later bindings may be made before it runs."""
-        if not isinstance(goal, Invocation):
-            return type(goal) in LOGICAL and type(goal) is not Call
-        kinds = self._kinds_reached(goal.procedure)
-        return kinds is not None and kinds <= LOGICAL
+        if not isinstance(goal, NormalCall):
+            return goal._has(Effects.LOGICAL) and type(goal) is not Call
+        return bool(self._reaches_only_logical(goal.procedure))
 
     def _unless_endless(self, goal: Goal) -> Goal:
         """Keyword-only values can lead to endlessly many relations: such a call stays opaque."""
-        if not isinstance(goal, Invocation) or goal.procedure.definition is None:
+        if not isinstance(goal, NormalCall) or goal.procedure.definition is None:
             return goal
-        if self._kinds_reached(goal.procedure) is not None:
+        if self._reaches_only_logical(goal.procedure) is not None:
             return goal
         return with_terms(Call(goal.procedure.definition, ()), goal.terms)
 
-    def _kinds_reached(self, procedure: Procedure) -> set[type] | None:
+    def _reaches_only_logical(self, procedure: NormalRelation) -> bool | None:
+        """None if what it reaches cannot be told."""
         if procedure not in self._reached:
             goals = reachable(procedure.goal)
-            self._reached[procedure] = None if goals is None else set(map(type, goals))
+            self._reached[procedure] = (
+                None if goals is None else all(each._has(Effects.LOGICAL) for each in goals)
+            )
         return self._reached[procedure]
 
 
 class _Pending(NamedTuple):
     goal: Goal
-    origins: tuple[Invocation, ...]  # the calls whose unfolding, in this branch, gave it
+    origins: tuple[NormalCall, ...]  # the calls whose unfolding, in this branch, gave it
 
 
 class _Branch:
@@ -142,7 +144,7 @@ class _Branch:
 
     def _fitting_bodies(self, item: _Pending) -> list[list[_Pending]] | None:
         """At most two. None if the goal is not to be unfolded."""
-        if not isinstance(item.goal, Invocation) or self._unfolder.budget.is_spent:
+        if not isinstance(item.goal, NormalCall) or self._unfolder.budget.is_spent:
             return None
         call = with_terms(item.goal, [*map(self._bindings.resolve, item.goal.terms)])
         bodies, bound = [], self._bindings.version

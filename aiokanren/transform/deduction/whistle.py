@@ -6,7 +6,7 @@ from aiokanren.recursion import Recursive, evaluate
 from aiokanren.terms.cells import Cell, same_atom
 from aiokanren.terms.values import Term, Variable
 from aiokanren.transform.budget import Budget
-from aiokanren.transform.normal_form import Invocation
+from aiokanren.transform.normal_form import NormalCall
 
 _MOST_PAIRS = 40_000  # of subterms. Larger terms are compared by size, which errs towards stopping
 
@@ -16,7 +16,7 @@ class Whistle:
         self._budget = budget
         self._sizes: dict[Cell, int] = {}
 
-    def blows(self, earlier: Sequence[Invocation], later: Sequence[Invocation]) -> bool:
+    def blows(self, earlier: Sequence[NormalCall], later: Sequence[NormalCall]) -> bool:
         """Whether each argument of some calls is embedded in that of the same calls made later."""
         pairs = [
             pair

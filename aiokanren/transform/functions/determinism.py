@@ -1,10 +1,10 @@
 """Which functions have at most one answer, and which always end."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from aiokanren.goals.constraints import Neq
+from aiokanren.constraints.goals import Neq
 from aiokanren.graphs import strong_components
 from aiokanren.terms.cells import same_constructor
 from aiokanren.terms.copying import are_identical, key_of
@@ -76,10 +76,10 @@ class _Conditions:
     """What a branch asks of the inputs, before its first call."""
 
     def __init__(self, branch: Branch) -> None:
-        self.constructors: dict[Any, Term] = {}
-        self.constants: dict[Any, Term] = {}
-        self.equal: set[frozenset[Any]] = set()
-        self.different: set[frozenset[Any]] = set()
+        self.constructors: dict[Slot, Term] = {}
+        self.constants: dict[Slot, Term] = {}
+        self.equal: set[frozenset[Hashable]] = set()
+        self.different: set[frozenset[Hashable]] = set()
         for step in branch.steps:
             if isinstance(step, Invoke):
                 break
@@ -106,7 +106,9 @@ class _Conditions:
         )
 
 
-def _disagree(left: dict[Any, Term], right: dict[Any, Term], agree: Any) -> bool:
+def _disagree(
+    left: dict[Slot, Term], right: dict[Slot, Term], agree: Callable[[Term, Term], bool]
+) -> bool:
     return any(not agree(term, right[path]) for path, term in left.items() if path in right)
 
 

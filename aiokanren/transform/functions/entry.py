@@ -1,7 +1,7 @@
 """The module of a converted function, headed by the definition that users call."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from aiokanren.transform.functions.determinism import traits_of
 from aiokanren.transform.functions.plan import Draw, Function
@@ -12,11 +12,11 @@ from aiokanren.transform.printing.module import Module, Names, identifier, is_im
 
 class Written(NamedTuple):
     text: str
-    objects: dict[str, Any]  # what the text names, and does not define
+    objects: dict[str, object]  # what the text names, and does not define
     table: str | None  # the name of its dict of generators
 
 
-def write_module(root: Function, name: str, generators: Mapping[str, Any]) -> Written:
+def write_module(root: Function, name: str, generators: Mapping[str, object]) -> Written:
     module = Module(name)
     # A keyword of the entry, so no other name may take it.
     module.globals.update(["generators"] if traits_of(root).draws else [])
@@ -28,7 +28,9 @@ def write_module(root: Function, name: str, generators: Mapping[str, Any]) -> Wr
     return Written(text, module.objects, table)
 
 
-def _generator_table(writer: Writer, module: Module, generators: Mapping[str, Any]) -> str | None:
+def _generator_table(
+    writer: Writer, module: Module, generators: Mapping[str, object]
+) -> str | None:
     """A generator that cannot be imported is None, and printed source takes it by keyword."""
     steps = [step for function in writer.functions for step in function.steps()]
     drawn = {step.name: generators[step.name] for step in steps if isinstance(step, Draw)}

@@ -1,10 +1,9 @@
 """The steps that need no search, as Python conditions and statements."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
 
-from aiokanren.goals.constraints import Absent, Neq, OneOf, Present, Typed
-from aiokanren.goals.host import FunctionGoal
+from aiokanren.constraints.goals import Absent, Neq, OneOf, Present, Typed
+from aiokanren.host.goals import FunctionGoal
 from aiokanren.terms.cells import FALSE, LIST, NIL, NONE, TRUE, Cell, items_of, value_of
 from aiokanren.terms.copying import key_of
 from aiokanren.terms.records import DictLayout
@@ -23,7 +22,7 @@ class Constants:
     def __init__(self, module: Module) -> None:
         self.module = module
         self.literals = Literals(module, module.new, module.constants)
-        self.names: dict[Any, str] = {}
+        self.names: dict[Hashable, str] = {}
 
     def runtime(self, name: str) -> str:
         return self.module.imported(RUNTIME, name)

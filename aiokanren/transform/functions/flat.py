@@ -5,25 +5,30 @@ Equations are solved here, once, so a clause is left with only its calls and its
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from inspect import iscoroutinefunction
 from itertools import starmap
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
+from aiokanren.constraints.goals import Absent, Neq, OneOf, Present, Typed
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import reachable, traits_of
 from aiokanren.goals.atomic import Atomic, Eq
-from aiokanren.goals.constraints import Absent, Neq, OneOf, Present, Typed
-from aiokanren.goals.core import Conj, Goal
-from aiokanren.goals.host import Compute, Where
+from aiokanren.goals.core import Conj, Effects, Goal
 from aiokanren.goals.relation import Call
 from aiokanren.goals.rewriting import equation, substitute, variables_in, written_variables
 from aiokanren.goals.variables import placeholder
+from aiokanren.host.goals import Compute, Where
 from aiokanren.terms.cells import LIST, Cell, items_of, value_of
 from aiokanren.terms.records import DictLayout
 from aiokanren.terms.values import Term, Variable
 from aiokanren.transform.bindings import Bindings
-from aiokanren.transform.normal_form import Clause, Invocation, Procedure, outer_variables
+from aiokanren.transform.normal_form import (
+    NormalCall,
+    NormalClause,
+    NormalRelation,
+    outer_variables,
+)
 from aiokanren.transform.runtime import dict_shape
 
 _MOST_COPIES = 16  # of one clause, when the disjunctions in it are multiplied out
@@ -76,21 +81,21 @@ def below(nodes: Iterable[Node]) -> list[Node]:
     return list(found)
 
 
-def flat_clauses(procedure: Procedure) -> list[FlatClause]:
+def flat_clauses(procedure: NormalRelation) -> list[FlatClause]:
     """Those whose equations have a solution."""
     bodies = [goals for clause in procedure.clauses for goals in _unfolded(clause)]
     solved = [_solved(procedure, goals) for goals in bodies]
     return [clause for clause in solved if clause is not None]
 
 
-def _unfolded(clause: Clause) -> Iterator[list[Goal]]:
+def _unfolded(clause: NormalClause) -> Iterator[list[Goal]]:
     """Opens nested disjunctions and one-clause relations: they may bind only part of a term."""
     copies, unfoldings = 1, 0
     pending = [(list(clause.goals), 0)]
     while pending:
         goals, start = pending.pop()
         for place, goal in enumerate(goals[start:], start):
-            if not isinstance(goal, Invocation):
+            if not isinstance(goal, NormalCall):
                 continue
             inner = goal.procedure.clauses
             fits = copies + len(inner) <= _MOST_COPIES and unfoldings < _MOST_UNFOLDINGS
@@ -104,13 +109,13 @@ def _unfolded(clause: Clause) -> Iterator[list[Goal]]:
             yield goals
 
 
-def _is_worth_opening(procedure: Procedure) -> bool:
+def _is_worth_opening(procedure: NormalRelation) -> bool:
     if procedure.definition is None:
         return not _is_table(procedure)
     return len(procedure.clauses) == 1 and not traits_of(procedure.definition).is_recursive
 
 
-def _is_table(procedure: Procedure) -> bool:
+def _is_table(procedure: NormalRelation) -> bool:
     """Whether each clause only makes all parameters constant. A call of it suits any direction."""
     if not all(type(goal) is Eq for clause in procedure.clauses for goal in clause.goals):
         return False
@@ -118,7 +123,7 @@ def _is_table(procedure: Procedure) -> bool:
     return all(node.term is not None for node in nodes)
 
 
-def _instance(clause: Clause, call: Invocation) -> list[Goal]:
+def _instance(clause: NormalClause, call: NormalCall) -> list[Goal]:
     """Parameters are equated with arguments, not replaced, so that generators find both names."""
     parameters = call.procedure.parameters
     renamed = {each.serial: placeholder(each.name) for each in (*parameters, *clause.variables)}
@@ -126,7 +131,7 @@ def _instance(clause: Clause, call: Invocation) -> list[Goal]:
     return [*starmap(equation, pairs), *[substitute(goal, renamed) for goal in clause.goals]]
 
 
-def _solved(procedure: Procedure, goals: Sequence[Goal]) -> FlatClause | None:
+def _solved(procedure: NormalRelation, goals: Sequence[Goal]) -> FlatClause | None:
     bindings, leaves = Bindings(), []
     for goal in goals:
         atomic = _convertible(goal, procedure)
@@ -147,7 +152,7 @@ def _solved(procedure: Procedure, goals: Sequence[Goal]) -> FlatClause | None:
 class _Graph:
     def __init__(self, bindings: Bindings) -> None:
         self.bindings = bindings
-        self.nodes: dict[Any, Node] = {}  # by a variable's serial, or by a cell
+        self.nodes: dict[Hashable, Node] = {}  # by a variable's serial, or by a cell
 
     def node(self, term: Term) -> Node:
         unfinished: list[Node] = []
@@ -167,8 +172,8 @@ class _Graph:
         return self.nodes[term]
 
 
-def _convertible(goal: Goal, procedure: Procedure) -> Atomic:
-    if isinstance(goal, (Eq, Invocation, *_TESTS)):
+def _convertible(goal: Goal, procedure: NormalRelation) -> Atomic:
+    if isinstance(goal, (Eq, NormalCall, *_TESTS)):
         if not iscoroutinefunction(getattr(goal, "function", None)):
             return goal
     elif type(goal) is Call:
@@ -186,7 +191,7 @@ def refuse_definition(call: Call) -> NoReturn:
     if outer := outer_variables(body):
         names = ", ".join(map(repr, outer.values()))
         raise UsageError(f"{call!r} uses the outer variable {names}. Make that a parameter.")
-    culprits = (each for each in reachable(body.goal) or () if each._needs_context)
+    culprits = (each for each in reachable(body.goal) or () if not each._has(Effects.CLOSED))
     raise UsageError(
         f"The goal {next(culprits, call)!r} in {call.name} cannot be converted, as it may use the "
         "variables of the body around it. Run this relation with run or answers."

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.host import Compute, FunctionGoal
+from aiokanren.host.goals import Compute, FunctionGoal
 from aiokanren.recursion import Recursive
 from aiokanren.transform.functions.determinism import traits_of
 from aiokanren.transform.functions.flat import FlatClause, Leaf, Node, below, flat_clauses
@@ -26,7 +26,7 @@ from aiokanren.transform.functions.plan import (
     Step,
     Stuck,
 )
-from aiokanren.transform.normal_form import Invocation, Procedure
+from aiokanren.transform.normal_form import NormalCall, NormalRelation
 
 _MOST_FUNCTIONS = 2000  # keyword-only values can make endlessly many
 
@@ -34,10 +34,10 @@ _MOST_FUNCTIONS = 2000  # keyword-only values can make endlessly many
 class Planner:
     def __init__(self, generators: Collection[str]) -> None:
         self.generators = generators
-        self.functions: dict[tuple[Procedure, str], Function] = {}
-        self.clauses: dict[Procedure, list[FlatClause]] = {}
+        self.functions: dict[tuple[NormalRelation, str], Function] = {}
+        self.clauses: dict[NormalRelation, list[FlatClause]] = {}
 
-    def function(self, procedure: Procedure, mode: str) -> Recursive[Function]:
+    def function(self, procedure: NormalRelation, mode: str) -> Recursive[Function]:
         if (procedure, mode) in self.functions:
             return self.functions[procedure, mode]
         if len(self.functions) > _MOST_FUNCTIONS:
@@ -78,7 +78,7 @@ class _Ordering:
                 return Branch(self.steps, self.values(self.wanted))
             options = []
             for leaf in self.remaining:
-                if isinstance(leaf.goal, Invocation):
+                if isinstance(leaf.goal, NormalCall):
                     mode = "".join("o" if self.unknown([each]) else "i" for each in leaf.arguments)
                     callee = yield self.planner.function(leaf.goal.procedure, mode)
                     options.append((leaf, mode, callee))
@@ -158,7 +158,7 @@ class _Ordering:
         """A user's function may rely on the goals before it, so it waits for those that can run."""
         follows_call = False
         for leaf in self.remaining:
-            if isinstance(leaf.goal, Invocation):
+            if isinstance(leaf.goal, NormalCall):
                 follows_call = True
             elif not self.unknown(_read_by(leaf)) and not (
                 follows_call and isinstance(leaf.goal, FunctionGoal) and not self.feeds_call(leaf)

@@ -1,6 +1,6 @@
 """Terms as Python expressions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import fields, is_dataclass
 from enum import Enum
 from math import isfinite
@@ -26,7 +26,7 @@ class Literals:
         self.module = module
         self.new_name = new_name
         self.statements = statements
-        self.variables: dict[Any, str] = {}
+        self.variables: dict[Hashable, str] = {}
         self.written: dict[Cell, Text] = {}
 
     def term(self, term: Term) -> Text:

@@ -60,7 +60,7 @@ class Module:
         self.counts: dict[str, int] = {}
         self.imports: dict[tuple[str, str], str] = {}
         self.constants: list[str] = []
-        self.objects: dict[str, Any] = {}  # what the text needs, and cannot spell or import
+        self.objects: dict[str, object] = {}  # what the text needs, and cannot spell or import
         self.references: dict[int, tuple[str, object]] = {}
 
     def new(self, wish: str) -> str:
@@ -119,7 +119,7 @@ def is_importable(value: Any) -> bool:
         return False
 
 
-def refuse_objects(objects: dict[str, Any]) -> None:
+def refuse_objects(objects: dict[str, object]) -> None:
     for value in objects.values():
         shown = getattr(value, "__qualname__", None) or brief_repr(value)
         raise UsageError(

@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable, Sequence
 
-from aiokanren.constraints.fd.goals import AllDifferent, Compared, Labelled
-from aiokanren.constraints.fd.membership import InDomain
-from aiokanren.constraints.fd.polynomials import sides_text
+from aiokanren.control.choice import Committed
 from aiokanren.errors import UsageError
-from aiokanren.goals.atomic import Atomic, Eq
-from aiokanren.goals.choice import Committed
+from aiokanren.facts.table import Facts, FactsCall
 from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.constraints import Absent, HasItems, Neq, OneOf, Present, Typed
-from aiokanren.goals.core import Conj, Disj, Goal, Junction, Not, Wrapper
-from aiokanren.goals.facts import Facts, FactsCall
-from aiokanren.goals.host import Checked, Compute, FunctionGoal
-from aiokanren.goals.relation import Call, Definition, TabledCall
+from aiokanren.goals.core import Conj, Disj, Goal, Junction, Lambda, Named, Verbatim
+from aiokanren.goals.relation import Call, Definition
 from aiokanren.goals.rewriting import substitute, written_variables
-from aiokanren.goals.sources import SourceCall
 from aiokanren.goals.variables import placeholder
 from aiokanren.recursion import Recursive, evaluate
+from aiokanren.tabling.relations import TabledCall
 from aiokanren.terms.values import Variable
 from aiokanren.transform.normal_form import outer_variables
 from aiokanren.transform.printing.layout import (
@@ -35,9 +28,7 @@ from aiokanren.transform.printing.layout import (
 from aiokanren.transform.printing.literals import Literals
 from aiokanren.transform.printing.module import Module, Names, identifier, refuse_objects
 
-_FD = "aiokanren.constraints.fd"
 _MOST_RELATIONS = 5000  # keyword-only values can make endlessly many
-_MOST_LISTED = 100_000  # integers of a domain with gaps
 
 
 def relation_source(root: Call, name: str) -> str:
@@ -89,7 +80,7 @@ class _Printer:
 class _Scope:
     """A relation's body, or the function of a `fresh` that must stay where it is."""
 
-    def __init__(self, printer: _Printer, names: Names, outer: dict[Any, str]) -> None:
+    def __init__(self, printer: _Printer, names: Names, outer: dict[Hashable, str]) -> None:
         self.printer = printer
         self.public = printer.public
         self.names = names
@@ -132,16 +123,18 @@ class _Scope:
         return [*lines_of(header, suffix=":"), *indented(lines)]
 
     def goal(self, goal: Goal, is_negated: bool) -> Recursive[Text]:
-        if isinstance(goal, Atomic):
-            return self.atomic(goal)
         text: Text
+        if isinstance(goal, Call | FactsCall):
+            callee = (
+                self.printer.callee(goal)
+                if isinstance(goal, Call)
+                else self.printer.table(goal.facts)
+            )
+            return call(callee, [self.literals.term(term) for term in goal.terms])
         if isinstance(goal, Fresh):
             text = yield (self.local_fresh if is_negated else self.hoisted_fresh)(goal)
         elif isinstance(goal, Junction):
             text = yield self.junction(goal, is_negated)
-        elif isinstance(goal, Wrapper):
-            inner = yield self.goal(goal.goal, is_negated=True)
-            text = call(self.public("noto" if isinstance(goal, Not) else "constrain"), [inner])
         elif isinstance(goal, Committed):
             rows = [[test, *rest.goals] for test, rest in goal.clauses]
             clauses = yield self.clauses(rows, is_negated)
@@ -149,7 +142,9 @@ class _Scope:
                 self.public(goal.name), clauses[0].items if goal.name == "onceo" else clauses
             )
         else:
-            raise _unprintable(goal)
+            text = yield self.spelled(goal)
+            if not goal._parts():
+                return text
         return self.literals.shallow(text, "goal")
 
     def hoisted_fresh(self, goal: Fresh) -> Recursive[Text]:
@@ -159,16 +154,19 @@ class _Scope:
         return text
 
     def local_fresh(self, goal: Fresh) -> Recursive[Text]:
+        return call(
+            self.public("fresh"), [(yield self.local_function(Lambda(goal.variables, goal.body)))]
+        )
+
+    def local_function(self, function: Lambda) -> Recursive[Text]:
         inner = _Scope(self.printer, self.names, self.literals.variables)
-        parameters = [inner.name(each) for each in goal.variables]
-        result = yield inner.goal(goal.body, is_negated=True)
+        parameters = [inner.name(each) for each in function.parameters]
+        result = yield inner.goal(function.body, is_negated=True)
         if not inner.statements:
-            return call(
-                self.public("fresh"), [prefixed(f"lambda {', '.join(parameters)}: ", result)]
-            )
+            return prefixed(f"lambda {', '.join(parameters)}: ", result)
         name = self.names.new("local")
         self.statements += inner.function(call(f"def {name}", parameters), result)
-        return call(self.public("fresh"), [name])
+        return name
 
     def goals(self, goals: Sequence[Goal], is_negated: bool) -> Recursive[list[Text]]:
         texts = []
@@ -193,40 +191,25 @@ class _Scope:
         # Python compiles a chain of operators by recursion.
         return Group("(", texts, ")", "&") if len(texts) < 6 else call(self.public("conj"), texts)
 
-    def atomic(self, goal: Atomic) -> Text:
-        module = self.printer.module
-        terms = [self.literals.term(term) for term in goal.terms]
-        if isinstance(goal, Call):
-            return call(self.printer.callee(goal), terms)
-        if isinstance(goal, FactsCall):
-            return call(self.printer.table(goal.facts), terms)
-        if isinstance(goal, SourceCall):
-            return call(module.reference(goal.source), terms)
-        if isinstance(goal, Compared | InDomain | AllDifferent | Labelled):
-            return call(module.imported(_FD, goal.name), _finite_domain_arguments(goal, terms))
-        if isinstance(goal, FunctionGoal):
-            terms.insert(isinstance(goal, Compute), module.reference(goal.function))
-            if isinstance(goal, Checked) and goal.conflicts is not None:
-                terms.append(f"conflicts={module.reference(goal.conflicts)}")
-        elif isinstance(goal, Typed):
-            terms += [module.reference(goal.cls)] if goal.name == "typeo" else []
-        elif not isinstance(goal, Eq | Neq | Absent | Present | OneOf | HasItems):
+    def spelled(self, goal: Goal) -> Recursive[Text]:
+        spelling, module = goal._spelling(), self.printer.module
+        if spelling is None:
             raise _unprintable(goal)
-        return call(self.public(goal.name), terms)
-
-
-def _finite_domain_arguments(goal: Atomic, terms: list[Text]) -> list[Text]:
-    if isinstance(goal, Compared):
-        return [sides_text(goal.polynomial, [*map(str, terms)])]
-    if not isinstance(goal, InDomain):
-        return terms
-    bounds = goal.integers.bounds
-    ranges = [
-        f"range({low}, {high + 1})" for low, high in zip(bounds[::2], bounds[1::2], strict=True)
-    ]
-    if len(ranges) > 1 and goal.integers.size > _MOST_LISTED:
-        raise _unprintable(goal)
-    return [*terms, Group("[", [f"*{each}" for each in ranges], "]") if ranges[1:] else ranges[0]]
+        texts: list[Text] = []
+        for each in spelling.arguments:
+            if isinstance(each, Named):
+                texts.append(f"{each.keyword}=" * bool(each.keyword) + module.reference(each.value))
+            elif isinstance(each, Verbatim):
+                texts.append(each.write([str(self.literals.term(term)) for term in goal._terms()]))
+            elif isinstance(each, Lambda):
+                texts.append((yield self.local_function(each)))
+            elif isinstance(each, Goal):
+                texts.append((yield self.goal(each, is_negated=True)))
+            else:
+                texts.append(self.literals.term(each))
+        if isinstance(spelling.function, Named):
+            return call(module.reference(spelling.function.value), texts)
+        return call(module.imported(spelling.module, spelling.function), texts)
 
 
 def _unprintable(goal: Goal) -> UsageError:

@@ -18,11 +18,11 @@ class Agenda(deque[tuple[Then, tuple[Any, ...]]]):
 
     def __init__(self, generators: Generators | None = None) -> None:
         self.generators = generators or {}
-        self.streams: dict[tuple[Any, ...], _Stream] = {}
+        self.streams: dict[tuple[object, ...], _Stream] = {}
 
-    def answers(self, function: Then, *inputs: Any) -> Iterator[tuple[Any, ...]]:
+    def answers(self, function: Then, *inputs: Any) -> Iterator[tuple[object, ...]]:
         """The outputs of each answer, as Python values."""
-        found: list[tuple[Any, ...]] = []
+        found: list[tuple[object, ...]] = []
         function(self, lambda *outputs: found.append(outputs), *map(encode, inputs))
         take = self.popleft
         try:
@@ -42,7 +42,7 @@ class Agenda(deque[tuple[Then, tuple[Any, ...]]]):
             raise UsageError(f"{name} needs a generator. Pass generators={{{name!r}: function}}.")
         self._pull(iter(generator()), then)
 
-    def _pull(self, values: Iterator[Any], then: Then) -> None:
+    def _pull(self, values: Iterator[object], then: Then) -> None:
         for value in values:
             self.append((then, (encode(value),)))
             self.append((self._pull, (values, then)))
@@ -66,8 +66,8 @@ class _Stream:
     def __init__(self, agenda: Agenda, inputs: tuple[Any, ...]) -> None:
         self.agenda = agenda
         self.inputs = inputs  # keeps their ids in use
-        self.answers: list[tuple[Any, ...]] = []
-        self.waiting: list[tuple[Then, tuple[Any, ...]]] = []
+        self.answers: list[tuple[object, ...]] = []
+        self.waiting: list[tuple[Then, tuple[object, ...]]] = []
 
     def add(self, *outputs: Any) -> None:
         self.answers.append(outputs)

@@ -4,7 +4,7 @@ A list is `NIL` or a tuple `(head, tail)`. A record is a list `[shape, *fields]`
 itself, and is never exactly a tuple or a list. Nothing here recurses.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from inspect import isawaitable, iscoroutine
 from numbers import Number
 from typing import Any
@@ -14,9 +14,9 @@ from aiokanren.errors import UsageError
 from aiokanren.terms.records import layout_of
 from aiokanren.terms.values import Cons, NotATerm, Variable
 
-NIL: Any = object()
+NIL: object = object()
 _SCALARS = frozenset([str, int, bool, float, bytes, type(None)])
-_OPEN: Any = object()  # stands for a value whose parts are being encoded
+_OPEN: object = object()  # stands for a value whose parts are being encoded
 
 
 class Shape:
@@ -30,14 +30,14 @@ class Shape:
 class DictShape(Shape):
     """The keys of a dict. `order` has the place, as written, of each field's key."""
 
-    def __init__(self, keys: Sequence[Any]) -> None:
+    def __init__(self, keys: Sequence[Hashable]) -> None:
         super().__init__(dict, self._build)
         self.keys = keys
         self.order = sorted(range(len(keys)), key=lambda place: repr(keys[place]))
         self._places = sorted(range(len(keys)), key=self.order.__getitem__)
         self._identity = encode([keys[place] for place in self.order])
 
-    def _build(self, fields: list[Any]) -> dict[Any, Any]:
+    def _build(self, fields: list[object]) -> dict[Hashable, object]:
         return {key: fields[place] for key, place in zip(self.keys, self._places, strict=True)}
 
     def __eq__(self, other: object) -> bool:
@@ -58,12 +58,12 @@ def shape_of(cls: type, size: int) -> Shape:
     return _shapes.setdefault((cls, size), Shape(cls, layout.build))
 
 
-def dict_shape(*keys: Any) -> DictShape:
+def dict_shape(*keys: Hashable) -> DictShape:
     """What the dicts with these keys start with."""
     return DictShape(keys)
 
 
-def record(cls: type, *fields: Any) -> Any:
+def record(cls: type, *fields: object) -> object:
     """An instance built as answers are, so a dataclass without its `__init__`."""
     return shape_of(cls, len(fields)).build(list(fields))
 
@@ -75,8 +75,8 @@ def encode(value: Any) -> Any:
 
 class _Encoder:
     def __init__(self) -> None:
-        self.done: dict[int, Any] = {}
-        self.originals: list[Any] = []  # keeps those ids in use
+        self.done: dict[int, object] = {}
+        self.originals: list[object] = []  # keeps those ids in use
         self.layouts: dict[type, Any] = {}
         self.shapes: dict[tuple[type, int], Shape] = {}
 
@@ -105,7 +105,7 @@ class _Encoder:
                 identity, shape, remaining, parts = stack.pop()
                 parts.append(made)
 
-    def met_again(self, value: Any) -> Any:
+    def met_again(self, value: Any) -> object:
         if self.done[id(value)] is _OPEN:
             raise UsageError(
                 f"This {type(value).__name__} contains itself, and a term must be finite. "
@@ -143,7 +143,7 @@ def _refuse_unless_ground(value: object) -> None:
         )
 
 
-def _chain(parts: list[Any]) -> Any:
+def _chain(parts: list[Any]) -> object:
     cells = parts.pop()
     for head in reversed(parts):
         cells = head, cells
@@ -152,7 +152,7 @@ def _chain(parts: list[Any]) -> Any:
 
 def decode(whole: Any) -> Any:
     """The Python value. A part that is met twice becomes one value."""
-    done: dict[int, Any] = {}
+    done: dict[int, object] = {}
     stack: list[Any] = []
     current: Any = None
     remaining, values = iter([whole]), list[Any]()
@@ -177,7 +177,7 @@ def decode(whole: Any) -> Any:
             values.append(made)
 
 
-def _unchain(cells: Any) -> list[Any]:
+def _unchain(cells: Any) -> list[object]:
     """The items, and then the tail."""
     parts = []
     while type(cells) is tuple:
@@ -187,7 +187,7 @@ def _unchain(cells: Any) -> list[Any]:
     return parts
 
 
-def _as_list(parts: list[Any]) -> Any:
+def _as_list(parts: list[Any]) -> object:
     tail = parts.pop()
     return parts if type(tail) is list else Cons(parts, tail)
 
@@ -228,7 +228,7 @@ def _same_parts(left: Any, right: Any) -> bool:
     return True
 
 
-def occurs(needle: Any, whole: Any) -> bool:
+def occurs(needle: object, whole: Any) -> bool:
     """Whether the needle is the whole, or an element, a tail or a field anywhere in it."""
     pending, seen = [whole], set[int]()
     while pending:
@@ -256,7 +256,7 @@ def is_among(value: Any, cells: Any) -> bool:
     return any(same(value, item) for item in _unchain(cells)[:-1])
 
 
-def apply(function: Callable[..., Any], *values: Any) -> Any:
+def apply(function: Callable[..., object], *values: object) -> object:
     """Calls the function of a `where` or a `compute`. An awaitable must not pass for true."""
     result = function(*values)
     if type(result) not in _SCALARS and isawaitable(result):

@@ -1,0 +1,1 @@
+"""From goals to the clauses that the kernel runs."""

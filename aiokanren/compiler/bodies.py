@@ -1,0 +1,112 @@
+"""The two things that get compiled: a relation's body, once, and a goal that runs once."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
+
+from aiokanren.compiler.blocks import Item, Local
+from aiokanren.compiler.lowering import Dialect, Lowering
+from aiokanren.goals.core import Goal
+from aiokanren.goals.relation import Call, Definition
+from aiokanren.kernel.clauses import Clauses
+from aiokanren.kernel.handles import Capture, Namespace
+from aiokanren.native import native
+from aiokanren.recursion import Recursive
+from aiokanren.terms.loans import Loan, lend
+from aiokanren.terms.values import Term, Variable
+
+
+@native
+class BodyLowering(Lowering):
+    captured: dict[Hashable, Local]
+
+    def __init__(self, name: str, dialect: Dialect) -> None:
+        Lowering.__init__(self, name, dialect)
+        self.captured = {}
+
+    def outer(self, variable: Variable) -> Term:
+        if variable.serial not in self.captured:
+            local = self.captured[variable.serial] = Local(0, variable.serial)
+            self.check(Capture(variable), self.context, local, self.preamble)
+        return self.captured[variable.serial]
+
+
+@native
+class GoalLowering(Lowering):
+    namespace: Namespace
+
+    def __init__(self, name: str, dialect: Dialect, namespace: Namespace) -> None:
+        Lowering.__init__(self, name, dialect)
+        self.namespace = namespace
+        self.context = namespace.context
+
+    def outer(self, variable: Variable) -> Term:
+        return self.namespace.meaning(variable)
+
+
+def procedure_for(definition: Definition, dialect: Dialect) -> Clauses:
+    """The code of a definition. It has only a loan of it, as branches hide what they hold."""
+    procedure: Clauses | None = definition.code.get(dialect)
+    if procedure is None:
+        compile = partial(compile_body, lend(definition, definition.borrowed), dialect)
+        procedure = dialect.new_procedure(definition.name, compile)
+        procedure = definition.code.setdefault(dialect, procedure)
+    return procedure
+
+
+def compile_body(lent_definition: Loan[Definition], dialect: Dialect, procedure: Clauses) -> None:
+    definition = lent_definition()
+    body = definition.body()
+    lowering = BodyLowering(procedure.name, dialect)
+    lowering.owner = None if definition.is_transparent else body.owner
+    lowering.definition = lent_definition
+    # A parameter counts as used once by the caller, so that every block sees it as shared.
+    parameters = [Local(1, variable.serial) for variable in body.parameters]
+    for variable, local in zip(body.parameters, parameters, strict=True):
+        lowering.scope[variable.serial] = local
+    for variable in body.owner.variables:
+        lowering.scope[variable.serial] = Local(0, variable.serial)
+    if definition.is_nested:
+        lowering.context = Local(1, None)
+        parameters.append(lowering.context)
+    definition.borrowed.append(lowering.borrowed)
+    lowering.compile(body.goal, procedure, parameters)
+
+
+def compile_goal(goal: Goal, own: Iterable[Variable], lowering: GoalLowering) -> Clauses:
+    """A procedure of no arguments, for one store. The variables in `own` are new in it.
+
+    The caller must keep what the lowering has borrowed.
+    """
+    for variable in own:
+        lowering.scope[variable.serial] = Local(0, variable.serial)
+    procedure = Clauses(lowering.name, None)
+    lowering.compile(goal, procedure, [])
+    return procedure
+
+
+def call_terms(lowering: Lowering, call: Call) -> Sequence[Term]:
+    """A nested definition takes a context too, in which to find the variables it captured."""
+    definition = call.definition
+    lowering.borrowed.append(definition)
+    if not definition.is_nested:
+        return call.terms
+    was_made_here = (
+        lowering.owner is None or lowering.owner is definition.owner or definition.is_transparent
+    )
+    return (*call.terms, lowering.visible_variables() if was_made_here else lowering.context)
+
+
+def lower_call(lowering: Lowering, call: Call, items: list[Item]) -> None:
+    procedure = procedure_for(call.definition, lowering.dialect)
+    lowering.invoke(procedure, call_terms(lowering, call), items).goal = call
+
+
+@native
+class AsWritten(Dialect):
+    def lower(self, lowering: Lowering, goal: Goal, items: list[Item]) -> Recursive[None] | None:
+        if type(goal) is not Call:
+            return goal._lower(lowering, items)
+        lower_call(lowering, goal, items)
+        return None

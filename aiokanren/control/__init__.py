@@ -1,0 +1,1 @@
+"""The goals that ask a sub-search: `~` and committed choice."""

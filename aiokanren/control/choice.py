@@ -1,0 +1,85 @@
+"""Committed choice."""
+
+from collections.abc import Sequence
+
+from aiokanren.compiler.blocks import Group, Item
+from aiokanren.compiler.lowering import Lowering
+from aiokanren.control.committing import IfThenElse
+from aiokanren.errors import UsageError
+from aiokanren.goals.connectives import as_clause
+from aiokanren.goals.core import Compound, Conj, Effects, Goal, as_goal, describe_all
+from aiokanren.recursion import Recursive
+
+
+class Committed(Compound):
+    __slots__ = ("clauses", "is_once", "name")
+    _effects = Effects.SYNCHRONOUS | Effects.CLOSED
+    _is_in_proofs = False
+    _why_it_stays = "is impure, and a worker may run a goal more than once"
+
+    def __init__(self, name: str, clauses: Sequence[Sequence[Goal]], is_once: bool) -> None:
+        checked = [as_clause(clause, name) for clause in clauses]
+        if not all(checked):
+            raise UsageError(f"Each clause of {name} starts with its test, as in [succeed, goal].")
+        self.name = name
+        self.clauses = [(clause[0], Conj(clause[1:])) for clause in checked]
+        self.is_once = is_once
+
+    def _parts(self) -> Sequence[Goal]:
+        return [goal for clause in self.clauses for goal in clause]
+
+    def _with_parts(self, parts: Sequence[Goal]) -> Goal:
+        pairs = zip(parts[::2], parts[1::2], strict=True)
+        return Committed(self.name, [[test, *rest._parts()] for test, rest in pairs], self.is_once)
+
+    def _lower(self, lowering: Lowering, items: list[Item]) -> Recursive[None]:
+        otherwise = lowering.block([])
+        for clause in reversed(self.clauses):
+            blocks = []
+            for part in clause:
+                inner: list[Item] = []
+                yield lowering.lower(part, inner, True)
+                blocks.append(lowering.block([inner]))
+            group = Group(IfThenElse(self.name, self.is_once), [*blocks, otherwise])
+            otherwise = lowering.block([[group]])
+        items.append(otherwise)
+
+    def _describe(self, depth: int) -> str:
+        texts = [describe_all([test, *rest.goals], depth) for test, rest in self.clauses[:12]]
+        if self.name == "onceo":
+            return f"onceo({texts[0]})"
+        more = ["..."] * (len(self.clauses) > len(texts))
+        return f"{self.name}({', '.join([f'[{text}]' for text in texts] + more)})"
+
+
+def conda(*clauses: Sequence[Goal]) -> Goal:
+    """The first clause whose first goal has an answer, and no other.
+
+    >>> from aiokanren import eq, run_sync, var
+    >>> x = var()
+    >>> sorted(run_sync(None, x, conda([eq(x, 1) | eq(x, 2)], [eq(x, 3)])))
+    [1, 2]
+    """
+    return Committed("conda", clauses, is_once=False)
+
+
+def condu(*clauses: Sequence[Goal]) -> Goal:
+    """Like `conda`, but takes only one answer of that first goal.
+
+    >>> from aiokanren import eq, run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, condu([eq(x, 1) | eq(x, 2)], [eq(x, 3)]), strategy="depth")
+    [1]
+    """
+    return Committed("condu", clauses, is_once=True)
+
+
+def onceo(goal: Goal) -> Goal:
+    """At most one answer of the goal.
+
+    >>> from aiokanren import eq, run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, onceo(eq(x, 1) | eq(x, 2)), strategy="depth")
+    [1]
+    """
+    return Committed("onceo", [[as_goal(goal, "The argument of onceo")]], is_once=True)

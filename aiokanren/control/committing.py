@@ -1,0 +1,31 @@
+"""What a clause of `conda`, `condu` or `onceo` runs."""
+
+from __future__ import annotations
+
+from aiokanren.compiler.blocks import Control
+from aiokanren.constraints.concluding import CONCLUDE
+from aiokanren.kernel.machine import Machine, call, push, row_of
+from aiokanren.native import native
+from aiokanren.scheduler.subsearch import ask_for_each, ask_for_first
+
+
+@native
+class IfThenElse(Control):
+    """Its parts are the test, what follows an answer of it, and what runs if it has none."""
+
+    is_once: bool
+
+    def __init__(self, name: str, is_once: bool) -> None:
+        Control.__init__(self, name)
+        self.is_once = is_once
+
+    def step(self, machine: Machine) -> bool:
+        args = machine.args
+        machine.store.fuel -= 10
+        call(machine, self.parts[2], self.args_of(2, args))
+        if self.is_once:
+            ask_for_first(machine, self.parts[1], self.args_of(1, args))
+        else:
+            ask_for_each(machine, self.parts[1], self.args_of(1, args))
+        push(machine, CONCLUDE, row_of([machine.store.clock]))
+        return call(machine, self.parts[0], self.args_of(0, args))

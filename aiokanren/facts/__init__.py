@@ -1,0 +1,1 @@
+"""`Facts`: rows in memory, as relations."""

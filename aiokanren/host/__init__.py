@@ -1,0 +1,1 @@
+"""The goals that call the user's Python, and states."""

@@ -1,0 +1,1 @@
+"""`@source`: rows from the user's async generators."""

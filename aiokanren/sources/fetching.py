@@ -1,0 +1,190 @@
+"""The call of a source."""
+
+from collections.abc import Hashable
+from functools import cache
+
+from aiokanren import native
+from aiokanren.errors import UsageError
+from aiokanren.goals.variables import name_free
+from aiokanren.kernel.keeping import keep_beyond_branch
+from aiokanren.kernel.machine import Machine, Procedure, proceed, row_of
+from aiokanren.scheduler.awaiting.pulling import Pull
+from aiokanren.scheduler.extension import Extension
+from aiokanren.scheduler.feeds import (
+    Outcome,
+    detached,
+    read,
+    unify_rows,
+    variant_key,
+    with_new_variables,
+)
+from aiokanren.scheduler.memory import Meter
+from aiokanren.scheduler.search import search_of
+from aiokanren.sources.definition import SourceDefinition
+from aiokanren.sources.gates import Gate, gate_of
+from aiokanren.terms.cells import NIL, embed
+from aiokanren.terms.copying import Copier
+from aiokanren.terms.loans import Loan
+from aiokanren.terms.printing import safe_repr, show
+from aiokanren.terms.reify import PARTS_PER_STEP, Reifier, plain
+from aiokanren.terms.rows import Rows
+from aiokanren.terms.snapshot import Snapshot
+from aiokanren.terms.values import Term
+
+# A round trip through the event loop for each row would be slow, so a generator that has given
+# many rows is read this fraction of them ahead.
+_READ_AHEAD = 1 / 32
+_MOST_READ_AHEAD = 64
+# While other calls wait under `limit`, a generator is read ahead to make it end. A stream that its
+# consumer has paused will go on by itself, so its generators are read only so far.
+_MOST_AHEAD_OF_PAUSED = 10_000
+_MOST_AHEAD = 500_000
+
+
+class Fetched(Extension):
+    """What the sources of one search have given."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.feeds: dict[Hashable, Rows] = {}  # by source and call
+        self.holders: list[object] = []  # of the users' objects in those rows
+        machine.kept[id(self.holders)] = self.holders
+
+    def own_parts(self) -> list[object]:
+        return [self.feeds]
+
+    def release(self) -> bool:
+        self.feeds.clear()
+        return False
+
+
+def fetched_by(machine: Machine) -> Fetched:
+    search = search_of(machine)
+    return search.extension(Fetched) or search.extend(Fetched(machine))
+
+
+class _Fetch(Pull):
+    def __init__(self, machine: Machine, source: SourceDefinition, key: Hashable) -> None:
+        reifier = Reifier(name_free)
+        values = [reifier.value(term) for term in machine.args]
+        super().__init__(search_of(machine).need_pool(), lambda: source.function(*values), source)
+        self.may_interrupt &= source.may_interrupt
+        self.definition = source
+        self.key = key
+        self.fetched = fetched_by(machine)
+        self.meter = search_of(machine).extension(Meter)
+        copier = Copier(lambda ref: reifier.unbound[ref])
+        self.call = [copier.copy(term) for term in machine.args]
+        self.gate: Gate | None = None
+
+    def describe(self) -> str:
+        return f"{self.definition.name}({show(self.call)})"
+
+    def rows_ahead(self) -> int:
+        return min(int(len(self.feed.items) * _READ_AHEAD), _MOST_READ_AHEAD)
+
+    def is_wanted(self) -> bool:
+        return super().is_wanted() or self.holds_up_others()
+
+    def is_urgent(self) -> bool:
+        return super().is_urgent() or self.holds_up_others()
+
+    def holds_up_others(self) -> bool:
+        if self.gate is None or not self.gate.queue:
+            return False
+        if len(self.feed.items) - self.rows_demanded < _MOST_AHEAD_OF_PAUSED:
+            return True
+        return not self.pool.slots.is_paused or self.outermost_consumer() in self.gate.consumers
+
+    def outermost_consumer(self) -> int:
+        enclosing = self.pool.enclosing
+        return (enclosing[0].pool if enclosing else self.pool).consumer
+
+    def hurry(self) -> None:
+        if self.is_pointless():
+            self.cancel()
+        if self in self.pool.slots.queue:
+            self.request_slot()
+        self.ring()
+
+    def request_slot(self) -> bool:
+        """A job whose inner query waits for this one to end may hold the only slot."""
+        if not super().request_slot() and self.gate is not None and self.gate.nested:
+            self.pool.slots.admit(self)
+        return self in self.pool.slots.holders
+
+    def forget(self) -> None:
+        if self.fetched.feeds.get(self.key) is self.feed and not self.feed.is_complete:
+            del self.fetched.feeds[self.key]
+
+    async def work(self) -> None:
+        if self.definition.limit is not None and not self.is_cancelled:
+            self.gate = gate_of(self.definition)
+            self.gate.apply(self, self.pool.enclosing, self.outermost_consumer())
+            while not (self.is_cancelled or self in self.gate.holders):
+                await self.sleep()
+        await super().work()
+
+    async def clean_up(self) -> None:
+        try:
+            await super().clean_up()
+        finally:
+            if self.gate is not None:
+                self.gate.leave(self)
+
+    async def convert(self, value: object) -> object:
+        if len(self.feed.items) - self.rows_demanded > _MOST_AHEAD:
+            raise UsageError(
+                f"The source {self.definition.name} has given {_MOST_AHEAD} rows that nothing has "
+                "asked for, while another call waits for it to end. Raise its limit=."
+            )
+        if not isinstance(value, tuple | list) or len(value) != len(self.call):
+            columns = ", ".join(self.definition.parameters) + "," * (len(self.call) == 1)
+            raise UsageError(
+                f"The source {self.definition.name} yielded {safe_repr(value)}, and must yield a "
+                f"tuple with a value for each parameter. Write `yield ({columns})`."
+            )
+        by_serial = cache(detached)
+        copier = Snapshot(self.fetched.holders, lambda variable: by_serial(variable.serial))
+        terms = []
+        for each in tuple(value):
+            if type(each) is not str and type(each) is not int:
+                copier.start(each)
+                while not (copier.work(PARTS_PER_STEP) or self.is_cancelled):
+                    await self.share_the_loop()
+                each = NIL if self.is_cancelled else copier.result
+            terms.append(each)
+        if self.meter is not None:
+            self.meter.notice_row(terms)
+        if all(map(embed, terms)):
+            return tuple(row_of(terms))
+        return OpenRow(terms + [copier.term(plain(term)) for term in self.call])
+
+
+class OpenRow(Outcome):
+    """A row with variables, followed by the call, whose own variables it may mention."""
+
+    def __init__(self, terms: list[Term]) -> None:
+        self.terms = terms
+
+    def apply(self, machine: Machine, terms: native.Row) -> bool:
+        row = row_of(with_new_variables(machine.store, self.terms))
+        return unify_rows(machine.store, row_of([*terms, *terms]), row) and proceed(machine)
+
+
+class CallSource(Procedure):
+    def __init__(self, source: Loan[SourceDefinition]) -> None:
+        super().__init__(source().name)
+        self.source = source
+
+    def describe(self, args: native.Row) -> str:
+        return f"{self.name}({show(args)})"
+
+    def step(self, machine: Machine) -> bool:
+        source, fetched = self.source(), fetched_by(machine).feeds
+        keep_beyond_branch(machine)
+        machine.steps += 1
+        machine.store.fuel = 0
+        key = (source, variant_key(machine.store, machine.args))
+        if key not in fetched:
+            fetched[key] = _Fetch(machine, source, key).feed
+        return read(machine, machine.args, fetched[key])

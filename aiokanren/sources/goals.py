@@ -1,0 +1,94 @@
+"""`@source`, and its calls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import update_wrapper
+from typing import overload
+
+from aiokanren.compiler.blocks import Item
+from aiokanren.compiler.lowering import Lowering
+from aiokanren.errors import UsageError
+from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.core import Effects, Goal, Named, Spelling
+from aiokanren.kernel.delays import WhenGround
+from aiokanren.sources.definition import RowGenerator, SourceDefinition
+from aiokanren.sources.fetching import CallSource
+from aiokanren.terms.values import NotATerm, Term
+
+
+class Source(NotATerm):
+    """A relation whose rows come from an async generator."""
+
+    def __init__(self, definition: SourceDefinition) -> None:
+        self._definition = definition
+        self.__name__ = self._definition.name
+        update_wrapper(self, definition.function, updated=())
+
+    def __call__(self, /, *terms: Term, **named: Term) -> Goal:
+        try:
+            bound = self._definition.signature.bind(*terms, **named)
+        except TypeError as error:
+            usage = self._definition.usage()
+            raise UsageError(f"Wrong arguments: {error}. Call it as {usage}.") from None
+        bound.apply_defaults()
+        return SourceCall(self, bound.args)
+
+    def __repr__(self) -> str:
+        return f"<source {self.__name__}>"
+
+    def why_not_a_term(self) -> str:
+        usage = self._definition.usage()
+        return f"The source {self.__name__} is used as a term. Call it as {usage}."
+
+
+class SourceCall(Atomic):
+    __slots__ = ("source",)
+    _effects = Effects.PURE | Effects.CLOSED
+    _why_it_stays = "is a source, whose connections stay in this process"
+
+    def __init__(self, source: Source, values: Sequence[Term]) -> None:
+        super().__init__(source.__name__, values)
+        self.source = source
+
+    def _lower(self, lowering: Lowering, items: list[Item]) -> None:
+        definition = self.source._definition
+        fetch = WhenGround(CallSource(lowering.borrow(definition)), definition.needed_places)
+        lowering.invoke(fetch, self.terms, items)
+
+    def _spelling(self) -> Spelling:
+        return Spelling(Named(self.source), self.terms)
+
+
+@overload
+def source(function: RowGenerator, /) -> Source: ...
+@overload
+def source(
+    *, needs: Iterable[str] = (), limit: int | None = None, interrupt: bool = True
+) -> Callable[[RowGenerator], Source]: ...
+def source(
+    function: RowGenerator | None = None,
+    /,
+    *,
+    needs: Iterable[str] = (),
+    limit: int | None = None,
+    interrupt: bool = True,
+) -> Source | Callable[[RowGenerator], Source]:
+    """Makes a relation of an async generator that yields one tuple per row.
+
+    It waits until the parameters in `needs` are ground, and gets `Free` for those unbound. At most
+    `limit` of its generators are open at once on an event loop. With `interrupt=False`, an await
+    that is under way runs on to the next row even if no branch wants that any more.
+
+    >>> from aiokanren import run_sync, var
+    >>> @source(needs=["word"])
+    ... async def letter_of(word, letter):
+    ...     for each in word:
+    ...         yield word, each
+    >>> x = var()
+    >>> sorted(run_sync(None, x, letter_of("to", x)))
+    ['o', 't']
+    """
+    if function is None:
+        return lambda function: Source(SourceDefinition(function, needs, limit, interrupt))
+    return Source(SourceDefinition(function, needs, limit, interrupt))

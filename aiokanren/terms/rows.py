@@ -1,0 +1,188 @@
+"""Rows apart from what fills them: a list that only grows, a rule for admitting, and indexes.
+
+Facts, tables and sources all keep their rows here. An index groups rows by the hash of some of
+their terms, and stores no keys. It may offer a row that does not fit, which unification rejects.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from aiokanren.native import Row, borrowing, inline, native
+from aiokanren.terms.cells import Cell, same_atom
+from aiokanren.terms.copying import are_identical, hash_ground
+from aiokanren.terms.values import Term
+
+INDEXED_AT_ONCE: Final = 1000
+FIRST_SLOTS: Final = 8
+MOVED_AT_ONCE: Final = 16
+WIDEST_MASK: Final = 30  # columns past these are never indexed on their own
+EVERY_COLUMN: Final = -1
+
+
+@native
+class Index:
+    """It catches up with new rows when it is used. Other threads may read it meanwhile."""
+
+    columns: int  # a mask of bits
+    slots: list[Any]  # open addressing; each None, a row, or a list of rows with one hash
+    older: list[Any] | None  # the slots from before the last growth, until all have been moved
+    moved: int
+    groups: int
+    covered: int  # how many items it has looked at
+    is_partial: bool  # whether one of those was no row, and so is in no group
+    is_extending: bool
+
+    def __init__(self, columns: int) -> None:
+        self.columns = columns
+        self.slots = [None] * FIRST_SLOTS
+        self.older = None
+        self.moved = self.groups = self.covered = 0
+        self.is_partial = self.is_extending = False
+
+    def hash_of(self, row: Row) -> int:
+        return hash_columns(row, self.columns)
+
+    def place_of(self, slots: list[Any], code: int) -> int:
+        mask: int = len(slots) - 1
+        place: int = (code ^ (code >> 15)) & mask
+        while slots[place] is not None and self.hash_of(first_of(slots[place])) != code:
+            place = (place + 1) & mask
+        return place
+
+    def group(self, code: int) -> Any:
+        slots = self.slots
+        older = self.older
+        group = slots[self.place_of(slots, code)]
+        return older[self.place_of(older, code)] if group is None and older is not None else group
+
+    def insert(self, row: Row, code: int) -> None:
+        group = self.group(code)
+        if type(group) is list:
+            group.append(row)
+            return
+        self.slots[self.place_of(self.slots, code)] = row if group is None else [group, row]
+        self.groups += group is None
+        if self.older is not None:
+            self.move_some(self.older)
+        elif 2 * self.groups > len(self.slots):
+            self.older = self.slots
+            self.moved = 0
+            self.slots = [None] * (2 * len(self.slots))
+
+    def move_some(self, older: list[Any]) -> None:
+        """Growing all at once would hold up the event loop."""
+        end: int = min(len(older), self.moved + MOVED_AT_ONCE)
+        for old_place in range(self.moved, end):
+            group = older[old_place]
+            if group is not None:
+                place = self.place_of(self.slots, self.hash_of(first_of(group)))
+                if self.slots[place] is None:
+                    self.slots[place] = group
+        self.moved = end
+        if end == len(older):
+            self.older = None
+
+    def extend(self, items: list[Any]) -> bool:
+        """Indexes some more items, and tells whether those were the last."""
+        end: int = min(len(items), self.covered + INDEXED_AT_ONCE)
+        while self.covered < end:
+            item = items[self.covered]
+            if is_row(item):
+                self.insert(item, self.hash_of(item))
+            else:
+                self.is_partial = True
+            self.covered += 1
+        return self.covered == len(items)
+
+
+@inline
+def is_row(item: object) -> bool:
+    return type(item) is tuple
+
+
+@inline
+def first_of(group: Any) -> Row:
+    return group[0] if type(group) is list else group  # type: ignore[no-any-return]
+
+
+@borrowing
+def hash_columns(row: Row, columns: int) -> int:
+    code: int = 0
+    for place in range(len(row)):
+        if columns == EVERY_COLUMN or (place < WIDEST_MASK and columns >> place & 1):
+            code = mix(code, hash_term(row[place]))
+    return code
+
+
+@inline
+def mix(code: int, more: int) -> int:
+    return ((code ^ (code >> 13)) + more) * 1540483477 & 2147483647
+
+
+@inline
+def hash_term(ground: Term) -> int:
+    if type(ground) is Cell:
+        return hash_ground(ground)
+    code: int = hash(ground)
+    return (code ^ (code >> 30)) & 1073741823
+
+
+def are_same_rows(row: Row, other: Row) -> bool:
+    for place in range(len(row)):
+        left = row[place]
+        right = other[place]
+        if not (are_identical(left, right) if type(left) is Cell else same_atom(left, right)):
+            return False
+    return True
+
+
+@native
+class Rows:
+    """Admits every row. Branches hold this, so it must hold nothing that leads back to them."""
+
+    items: list[Any]  # each a tuple of ground terms, or some other object that stands for a row
+    indexes: dict[object, Index]
+    is_complete: bool
+
+    def __init__(self) -> None:
+        self.items = []
+        self.indexes = {}
+        self.is_complete = False
+
+    def admit(self, row: Row) -> bool:
+        """Adds a row, if the rule allows it."""
+        self.items.append(tuple(row))
+        return True
+
+    def index_on(self, columns: int) -> Index:
+        index: Index | None = self.indexes.get(columns)
+        return self.indexes.setdefault(columns, Index(columns)) if index is None else index
+
+
+@native
+class DistinctRows(Rows):
+    whole: Index
+
+    def __init__(self) -> None:
+        Rows.__init__(self)
+        self.whole = Index(EVERY_COLUMN)
+
+    def find(self, row: Row, code: int) -> Row | None:
+        """The last row like this one that was admitted."""
+        group = self.whole.group(code)
+        if type(group) is not list:
+            return group if group is not None and are_same_rows(row, group) else None
+        for place in range(len(group) - 1, -1, -1):
+            if are_same_rows(row, group[place]):
+                return group[place]  # type: ignore[no-any-return]
+        return None
+
+    def admit(self, row: Row) -> bool:
+        code = self.whole.hash_of(row)
+        if self.find(row, code) is not None:
+            return False
+        stored: Any = tuple(row)
+        self.whole.insert(stored, code)
+        self.items.append(stored)
+        return True
