@@ -76,8 +76,8 @@ class _Conditions:
     """What a branch asks of the inputs, before its first call."""
 
     def __init__(self, branch: Branch) -> None:
-        self.constructors: dict[Slot, Term] = {}
-        self.constants: dict[Slot, Term] = {}
+        self.constructors: dict[Hashable, Term] = {}
+        self.constants: dict[Hashable, Term] = {}
         self.equal: set[frozenset[Hashable]] = set()
         self.different: set[frozenset[Hashable]] = set()
         for step in branch.steps:
@@ -107,7 +107,7 @@ class _Conditions:
 
 
 def _disagree(
-    left: dict[Slot, Term], right: dict[Slot, Term], agree: Callable[[Term, Term], bool]
+    left: dict[Hashable, Term], right: dict[Hashable, Term], agree: Callable[[Term, Term], bool]
 ) -> bool:
     return any(not agree(term, right[path]) for path, term in left.items() if path in right)
 

@@ -5,9 +5,9 @@ Every step reads its `inputs` and assigns its `outputs`, and a slot is assigned 
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from aiokanren.goals.atomic import Atomic
 from aiokanren.terms.values import Term
@@ -21,7 +21,7 @@ class Slot:
 
     name: str = ""
     constant: Term = None
-    path: tuple[Hashable, ...] = ()  # for a part of an input: that input, then the places of fields
+    path: tuple[Any, ...] = ()  # for a part of an input: that input, then the places of fields
 
 
 @dataclass

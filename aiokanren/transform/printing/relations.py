@@ -7,6 +7,7 @@ from collections.abc import Hashable, Sequence
 from aiokanren.control.choice import Committed
 from aiokanren.errors import UsageError
 from aiokanren.facts.table import Facts, FactsCall
+from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.connectives import Fresh
 from aiokanren.goals.core import Conj, Disj, Goal, Junction, Lambda, Named, Verbatim
 from aiokanren.goals.relation import Call, Definition
@@ -143,9 +144,8 @@ class _Scope:
             )
         else:
             text = yield self.spelled(goal)
-            if not goal._parts():
-                return text
-        return self.literals.shallow(text, "goal")
+        is_leaf = isinstance(goal, Atomic)
+        return text if is_leaf else self.literals.shallow(text, "goal")
 
     def hoisted_fresh(self, goal: Fresh) -> Recursive[Text]:
         renamed = {each.serial: placeholder(each.name) for each in goal.variables}
