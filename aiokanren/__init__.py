@@ -20,6 +20,7 @@ from aiokanren.control.negation import noto
 from aiokanren.errors import (
     InstantiationError,
     KanrenError,
+    KanrenWarning,
     NotGroundError,
     SearchLimitError,
     UsageError,
@@ -31,8 +32,10 @@ from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde, conj, disj, fresh
 from aiokanren.goals.core import Goal, fail, succeed
 from aiokanren.goals.relation import Relation
-from aiokanren.goals.variables import Free, Var, var, variables
+from aiokanren.goals.variables import ANY, Free, Var, var, variables
+from aiokanren.host.containers import item_of
 from aiokanren.host.goals import compute, pconstraint, project, where
+from aiokanren.host.objects import has_attrs
 from aiokanren.host.state_goals import goal
 from aiokanren.host.states import State
 from aiokanren.query import answers, explain, holds, run, run_sync
@@ -40,9 +43,11 @@ from aiokanren.scheduler.options import Stats
 from aiokanren.sources.goals import source
 from aiokanren.tabling.relations import relation
 from aiokanren.terms.records import register_term
+from aiokanren.terms.sameness import register_atom
 from aiokanren.terms.values import Cons, cons
 
 __all__ = [
+    "ANY",
     "COMPILED",
     "Cons",
     "Constrained",
@@ -51,6 +56,7 @@ __all__ = [
     "Goal",
     "InstantiationError",
     "KanrenError",
+    "KanrenWarning",
     "NotGroundError",
     "Proof",
     "Relation",
@@ -75,8 +81,10 @@ __all__ = [
     "fail",
     "fresh",
     "goal",
+    "has_attrs",
     "has_items",
     "holds",
+    "item_of",
     "neq",
     "noto",
     "numbero",
@@ -85,6 +93,7 @@ __all__ = [
     "pconstraint",
     "presento",
     "project",
+    "register_atom",
     "register_term",
     "relation",
     "run",

@@ -1,7 +1,10 @@
 """The errors that the library raises."""
 
+import sys
+import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -74,6 +77,38 @@ class SearchLimitError(KanrenError):
     def __init__(self, message: str, answers: Iterable[Any] = ()) -> None:
         super().__init__(message)
         self.answers = list(answers)
+
+
+class KanrenWarning(RuntimeWarning):
+    """A result is as documented, but is probably not what was meant. The message shows the repair.
+
+    >>> import warnings
+    >>> from aiokanren import eq, run_sync
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     run_sync(1, "same", eq({1}, frozenset({1})))
+    []
+    >>> caught[0].category.__name__
+    'KanrenWarning'
+    """
+
+
+# A worker sets this, so that its warnings can be given in the process that asked the query.
+collected_warnings: ContextVar[dict[str, None] | None] = ContextVar(
+    "aiokanren.warnings", default=None
+)
+_NOT_THE_USERS = {"aiokanren", "anyio", "asyncio", "contextlib", "functools", "trio", "uvloop"}
+
+
+def warn(message: str) -> None:
+    """Points at the user's line. Python remembers each text, so a message must hold no data."""
+    collected = collected_warnings.get()
+    if collected is not None:
+        collected[message] = None
+        return
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_USERS:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, KanrenWarning, stacklevel=level)
 
 
 def name_the_goal(error: BaseException, describe: Callable[[], str]) -> None:

@@ -11,18 +11,22 @@ from typing import Any, Generic, Literal, Self, TypeVar, Unpack, overload
 import anyio
 
 from aiokanren.constraints.delivery import DELIVER, begin_query
+from aiokanren.constraints.ground_tests import MOST_UNDECIDED
 from aiokanren.errors import InstantiationError, UsageError
 from aiokanren.explaining.answers import begin_explaining
 from aiokanren.explaining.proof import Proof
 from aiokanren.goals.answer import Constrained
-from aiokanren.goals.core import Conj, Goal, as_goals
+from aiokanren.goals.core import Conj, Fresh, Goal, as_goals
+from aiokanren.goals.rewriting import written_variables
 from aiokanren.goals.variables import Var
 from aiokanren.scheduler.awaiting.spawning import running_library
 from aiokanren.scheduler.driver import (
+    drive,
     drive_to_an_answer,
     drive_to_the_end,
     drive_without_loop,
     finish,
+    finish_after,
 )
 from aiokanren.scheduler.options import SearchOptions, is_count, read_options
 from aiokanren.scheduler.search import Search
@@ -217,13 +221,33 @@ async def holds(*goals: Goal, **options: Unpack[SearchOptions]) -> bool:
     >>> anyio.run(holds, admin("ada")), anyio.run(holds, admin("bob"))
     (True, False)
     """
-    found = await run(1, True, *goals, **options)
-    if found and isinstance(found[0], Constrained):
-        raise InstantiationError(
-            f"Whether this holds depends on {Conj(found[0].constraints)!r}, which cannot be "
-            "decided. Bind its variables, or give them a finite domain."
-        )
-    return bool(found)
+    doubts: list[InstantiationError] = []
+    search = begin(1, True, goals, options)
+    try:
+        while len(doubts) < MOST_UNDECIDED:
+            await drive(search)
+            if not search.found or not isinstance(search.found[0], Constrained):
+                break
+            try:  # a negation looks for a witness
+                conditions = Conj(search.found.popleft().constraints)
+                own = tuple(written_variables(conditions).values())
+                if not await run(1, True, ~Fresh(own, conditions)):
+                    search.found.appendleft(True)
+                    break
+            except InstantiationError:
+                doubts.append(
+                    InstantiationError(
+                        f"Whether this holds depends on {conditions!r}, which cannot be decided. "
+                        "Bind its variables, or give them a finite domain."
+                    )
+                )
+    except BaseException as error:
+        await finish_after(search, error)
+        raise
+    await finish(search)
+    if doubts and not (search.found and search.found[0] is True):
+        raise doubts[0]
+    return bool(search.found)
 
 
 async def explain(

@@ -10,13 +10,13 @@ from aiokanren.stable import Program
 
 PUBLIC_NAMES = {
     "aiokanren": """
-        Var Free Cons Constrained var variables cons register_term
+        Var Free Cons Constrained var variables cons register_term register_atom ANY
         Goal eq succeed fail conj disj conde fresh conda condu onceo
         Relation relation Facts source where compute project goal State
         run run_sync answers holds Stats COMPILED explain Proof
-        neq typeo symbolo numbero booleano absento presento one_of has_items
+        neq typeo symbolo numbero booleano absento presento one_of has_items has_attrs item_of
         constrain pconstraint noto
-        KanrenError UsageError InstantiationError NotGroundError SearchLimitError
+        KanrenError UsageError InstantiationError NotGroundError SearchLimitError KanrenWarning
     """,
     "aiokanren.constraints.fd": "domain equal not_equal less less_equal all_different label",
     "aiokanren.relations": """
@@ -29,7 +29,7 @@ PUBLIC_NAMES = {
 }
 
 # Instances, which have no docstring of their own.
-CONSTANTS = {"COMPILED", "succeed", "fail"}
+CONSTANTS = {"ANY", "COMPILED", "succeed", "fail"}
 
 every_public_module = pytest.mark.parametrize("module_name", PUBLIC_NAMES)
 

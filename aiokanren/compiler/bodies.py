@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
+from typing import Final
 
 from aiokanren.compiler.blocks import Item, Local
 from aiokanren.compiler.lowering import Dialect, Lowering
 from aiokanren.goals.core import Goal
+from aiokanren.goals.rebinding import GlobalUse
 from aiokanren.goals.relation import Call, Definition
 from aiokanren.kernel.clauses import Clauses
 from aiokanren.kernel.handles import Capture, Namespace
+from aiokanren.kernel.machine import Machine, Procedure
 from aiokanren.native import native
 from aiokanren.recursion import Recursive
 from aiokanren.terms.loans import Loan, lend
 from aiokanren.terms.values import Term, Variable
+
+MOST_WATCHED: Final = 500
+COMPILATIONS: Final = [0]  # of bodies, in this process; what is cached about them dates from one
 
 
 @native
@@ -72,6 +78,7 @@ def compile_body(lent_definition: Loan[Definition], dialect: Dialect, procedure:
         parameters.append(lowering.context)
     definition.borrowed.append(lowering.borrowed)
     lowering.compile(body.goal, procedure, parameters)
+    COMPILATIONS[0] += 1
 
 
 def compile_goal(goal: Goal, own: Iterable[Variable], lowering: GoalLowering) -> Clauses:
@@ -98,8 +105,66 @@ def call_terms(lowering: Lowering, call: Call) -> Sequence[Term]:
     return (*call.terms, lowering.visible_variables() if was_made_here else lowering.context)
 
 
+@native
+class Inspected(Procedure):
+    """The same step as its target's, after a look at the arguments."""
+
+    target: Procedure
+    inspect: Callable[[Sequence[Term]], None]
+
+    def __init__(self, target: Procedure, inspect: Callable[[Sequence[Term]], None]) -> None:
+        Procedure.__init__(self, target.name)
+        self.is_relation = True
+        self.target = target
+        self.inspect = inspect
+
+    def step(self, machine: Machine) -> bool:
+        self.inspect(machine.args)
+        target = machine.procedure = self.target
+        return target.step(machine)
+
+
+def is_library_body(lowering: Lowering) -> bool:
+    relation = (
+        None if lowering.definition is None else getattr(lowering.definition(), "relation", None)
+    )
+    return getattr(relation, "__module__", "").startswith("aiokanren.relations")
+
+
+def warn_of_rebound_globals(kept: Iterable[object]) -> None:
+    """Takes what a search keeps, in which are the definitions that it has called."""
+    for borrowed in kept:
+        for each in borrowed if type(borrowed) is list else [borrowed]:
+            if isinstance(each, Definition):
+                for use in globals_reached_from(each):
+                    use.warn_if_rebound()
+
+
+def globals_reached_from(root: Definition) -> Sequence[GlobalUse]:
+    if root.globals_reached[0] != COMPILATIONS[0]:
+        definitions, seen = [root], {root}
+        for definition in definitions:
+            for borrowed in definition.borrowed:
+                for each in borrowed if type(borrowed) is list else []:
+                    if (
+                        isinstance(each, Definition)
+                        and each not in seen
+                        and len(seen) < MOST_WATCHED
+                    ):
+                        seen.add(each)
+                        definitions.append(each)
+        uses = {
+            (use.user, use.name, id(use.value)): use for d in definitions for use in d.globals_used
+        }
+        root.globals_reached = COMPILATIONS[0], list(uses.values())
+    return root.globals_reached[1]
+
+
 def lower_call(lowering: Lowering, call: Call, items: list[Item]) -> None:
-    procedure = procedure_for(call.definition, lowering.dialect)
+    procedure: Procedure = procedure_for(call.definition, lowering.dialect)
+    inspect = call.definition.inspect_call
+    if inspect is not None and not is_library_body(lowering):
+        procedure = Inspected(procedure, inspect)
     lowering.invoke(procedure, call_terms(lowering, call), items).goal = call
 
 

@@ -7,10 +7,9 @@ from typing import Final, NamedTuple, TypeVar
 
 from aiokanren.compiler.blocks import Block, Item, Local, assemble
 from aiokanren.goals.atomic import Eq
-from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.core import Conj, Disj, Goal, succeed
+from aiokanren.goals.core import Conj, Disj, Fresh, Goal, succeed
+from aiokanren.goals.owners import VariableOwner
 from aiokanren.goals.relation import Definition
-from aiokanren.goals.variables import VariableOwner
 from aiokanren.kernel.clauses import Check, Clauses, Invocation
 from aiokanren.kernel.index import MOST_CLAUSES
 from aiokanren.kernel.machine import Procedure

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from aiokanren.compiler.blocks import Block, Item, Local
-from aiokanren.compiler.bodies import lower_call
+from aiokanren.compiler.bodies import is_library_body, lower_call
 from aiokanren.compiler.lowering import Dialect, Lowering
 from aiokanren.goals.analysis import promises, subgoals
 from aiokanren.goals.core import Disj, Effects, Goal
@@ -39,6 +39,7 @@ def lower_or_inline(lowering: Lowering, call: Call, items: list[Item]) -> Recurs
     """A small relation that cannot fork becomes part of its caller, whose index then sees it."""
     definition = call.definition
     may_inline = lowering.inlined_depth < MOST_INLINED_DEPTH and not definition.is_nested
+    may_inline = may_inline and (definition.inspect_call is None or is_library_body(lowering))
     body = definition.body_if_sound() if may_inline else None
     if body is not None and is_small_and_straight(body.goal, definition):
         return inlined(lowering, call, body, items)

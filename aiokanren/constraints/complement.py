@@ -11,8 +11,7 @@ from aiokanren.constraints.goals import (
 )
 from aiokanren.constraints.mismatch import Mismatch
 from aiokanren.goals.atomic import Atomic, Eq, Primitive
-from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.core import ORDERED, Conj, Disj, Goal, Not
+from aiokanren.goals.core import ORDERED, Conj, Disj, Fresh, Goal, Not
 from aiokanren.goals.relation import Body, Call, Definition
 from aiokanren.goals.rewriting import (
     Variables,

@@ -6,29 +6,50 @@ Each independent component is searched on its own, by probes that run on the que
 from __future__ import annotations
 
 from collections.abc import Hashable
+from math import log2
 from typing import Final
 
 from aiokanren.constraints.finite import Finite
 from aiokanren.constraints.network import Component, Network, plain_watches
 from aiokanren.constraints.propagators import UNDECIDED, Constraint, install, variables_of
-from aiokanren.constraints.witness import SOLVE_APART, SOLVE_ONE, SOLVE_RIGIDLY, renew_credit
+from aiokanren.constraints.witness import (
+    SOLVE_APART,
+    SOLVE_ONE,
+    SOLVE_RIGIDLY,
+    SOLVE_WITHIN,
+    is_all_decided,
+    is_endless,
+    renew_credit,
+)
 from aiokanren.errors import InstantiationError
+from aiokanren.goals.core import Conj
+from aiokanren.goals.variables import name_free
 from aiokanren.kernel.delays import WaitingCall
 from aiokanren.kernel.machine import Frame, Machine, Procedure, call, proceed, push, row_of
 from aiokanren.kernel.store import Change, Store, restore
-from aiokanren.kernel.suspensions import is_waiting, open_items, retire
+from aiokanren.kernel.suspensions import open_items, retire
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import settle, sort_of
 from aiokanren.native import native
 from aiokanren.scheduler.tasks import Probe, Probing, Task, start_task
 from aiokanren.terms.cells import Ref, embed
-from aiokanren.terms.copying import are_identical, key_of, resolved
+from aiokanren.terms.copying import Copier, are_identical, key_of, resolved
+from aiokanren.terms.reify import Reifier
 from aiokanren.terms.values import Term
+
+WITNESS_RADII: Final = (2, 16, 128, 8192)
+WITNESS_BITS: Final = 16
+NEGATION_ADVICE: Final = (
+    " To say that no value fits, write ~edge(x, ANY) or ~fresh(lambda y: edge(x, y))."
+)
 
 
 @native
 class Conclude(Procedure):
-    """Takes the time on the store's clock since which no goal may be left waiting, or None."""
+    """Takes the time on the store's clock since which no goal may be left waiting, or None.
+
+    It also takes whether a constraint that stays undecided is worth looking for a witness of.
+    """
 
     def step(self, machine: Machine) -> bool:
         store = machine.store
@@ -47,7 +68,7 @@ class Conclude(Procedure):
 @native
 class SearchStore(Procedure):
     def step(self, machine: Machine) -> bool:
-        return start_task(machine, conclude(machine, machine.args[0]))
+        return start_task(machine, conclude(machine, machine.args[0], machine.args[1]))
 
 
 CONCLUDE: Final = Conclude("a constraint")
@@ -55,10 +76,31 @@ SEARCH_STORE: Final = SearchStore("a constraint")
 
 
 def concluding(last: Frame, since: int | None) -> Frame:
-    return Frame(CONCLUDE, row_of([since]), last, last)
+    """For an answer, which can keep what is undecided."""
+    return Frame(CONCLUDE, row_of([since, False]), last, last)
 
 
-def conclude(machine: Machine, since: int | None) -> Task:
+def deciding(last: Frame, since: int) -> Frame:
+    """For what has to know. `UNDECIDED` then has only what came since, and has no small witness."""
+    return Frame(CONCLUDE, row_of([since, True]), last, last)
+
+
+def push_decision(machine: Machine) -> None:
+    """For the sub-search that has just been opened."""
+    machine.frame = deciding(machine.frame, machine.store.clock)
+
+
+def undecided_error(store: Store, asker: str) -> InstantiationError:
+    copier = Copier(Reifier(name_free).value)
+    constraints = UNDECIDED.get(store)[:4]
+    goals = [each.kind.goal([copier.copy(term) for term in each.args]) for each in constraints]
+    return InstantiationError(
+        f"{asker} depends on {Conj(tuple(goals))!r}, which cannot be decided. Bind its variables, "
+        "or give them a finite domain, as in domain(x, range(1000))."
+    )
+
+
+def conclude(machine: Machine, since: int | None, is_deciding: bool) -> Task:
     store = machine.store
     entailed: list[tuple[Term, Term]] = []
     undecided: list[Constraint] = []
@@ -68,17 +110,39 @@ def conclude(machine: Machine, since: int | None) -> Task:
             witness = yield Probe(SOLVE_APART, [component, began, 0, 1])
             if witness is None:
                 return False
-            if not is_conclusive(store, witness, component.constraints, began):
+            is_open = not is_conclusive(store, witness, component.constraints, began)
+            if is_open and is_deciding:
+                is_open = is_new(component, since or 0)
+                is_open = is_open and not (yield from has_small_witness(store, component))
+            if is_open:
                 undecided += component.constraints
             yield from retire_entailed(store, component.constraints)
             entailed += yield from entailed_equalities(store, component, witness)
     if entailed:
-        push(machine, SEARCH_STORE, row_of([since]))
+        push(machine, SEARCH_STORE, row_of([since, is_deciding]))
         return all(unify(store, left, right) for left, right in entailed) and settle(store)
     UNDECIDED.set(store, undecided)
     if since is not None:
         refuse_waiting_goals(store, since)
     return True
+
+
+def is_new(component: Component, since: int) -> bool:
+    """A constraint that runs as a call is installed anew whenever it is looked at."""
+    if since < 0 or all(ref.birth >= since for ref in component.variables):
+        return True
+    return any(each.procedure is None and each.began_at > since for each in component.constraints)
+
+
+def has_small_witness(store: Store, component: Component) -> Probing[bool]:
+    """Tries ever wider windows on the endless domains, while they have few combinations."""
+    endless = len([ref for ref in component.variables if is_endless(ref)])
+    for radius in WITNESS_RADII:
+        if radius > WITNESS_RADII[0] and not 0 < endless * log2(2 * radius) <= WITNESS_BITS:
+            break
+        if (yield Probe(SOLVE_WITHIN, [component, store.clock, radius])) is not None:
+            return True
+    return False
 
 
 def retire_entailed(store: Store, constraints: list[Constraint]) -> Probing[None]:
@@ -113,23 +177,18 @@ def decide(store: Store, constraint: Constraint) -> Task:
 def is_conclusive(store: Store, witness: Change, constraints: list[Constraint], began: int) -> bool:
     version = store.version
     restore(store, witness)
-    left = [each for each in constraints if is_waiting(each)] + open_items(store, began)
+    result = is_all_decided(store, constraints, began)
     restore(store, version)
-    return all(
-        [
-            type(each) is Ref
-            or (isinstance(each, Constraint) and each.kind.is_surely_satisfiable())
-            for each in left
-        ]
-    )
+    return result
 
 
 def refuse_waiting_goals(store: Store, since: int) -> None:
     for item in open_items(store, since):
         if type(item) is WaitingCall and item.began_at > since:
+            goal = item.describe()
             raise InstantiationError(
-                f"{item.describe()} waits for a value that nothing gives it. "
-                "Add a goal that binds its variables."
+                f"{goal} waits for a value that nothing gives it. "
+                f"Add a goal that binds its variables.{NEGATION_ADVICE * goal.startswith('~')}"
             )
 
 

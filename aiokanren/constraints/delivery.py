@@ -80,7 +80,7 @@ DELIVER: Final = Deliver("the answer")
 def begin_query(search: Search, query: Term, goal: Goal, last_call: Procedure) -> None:
     """`last_call` takes the query's term, once the branch's constraints are known to hold."""
     namespace = Namespace(search.store, NIL)
-    last = concluding(last_frame(last_call, [namespace.term(query)]), -1)
+    last = concluding(last_frame(last_call, [namespace.written_term(query)]), -1)
     branch = search.begin(search.compile(goal, search.dialect, namespace), NO_ARGUMENTS, last)
     branch.horizon = branch.forked_at = FIRST_BIRTH  # nothing else knows its variables
     search.strategy.add(branch)

@@ -21,8 +21,7 @@ from aiokanren.constraints.propagators import (
 )
 from aiokanren.constraints.trials import Trial, only_binds, shared_bindings, try_clause
 from aiokanren.goals.analysis import captured_variables, traits_of
-from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.core import Conj, Disj, Goal, Not
+from aiokanren.goals.core import Conj, Disj, Fresh, Goal, Not
 from aiokanren.goals.relation import Call
 from aiokanren.goals.rewriting import (
     equation,
@@ -40,7 +39,7 @@ from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
 from aiokanren.scheduler.tasks import start_task
-from aiokanren.terms.cells import NIL, Atom, Ref, items_of
+from aiokanren.terms.cells import NIL, Ref, items_of, shape_atom
 from aiokanren.terms.values import Term, Variable
 
 
@@ -187,7 +186,7 @@ class WrittenDisjunction(Disjunction):
         if self.origin.definition().is_nested:
             return self
         return structure_key(
-            self.bare_goal([Atom(n, None, True) for n in range(1, self.arity + 1)])
+            self.bare_goal([shape_atom(n, None) for n in range(1, self.arity + 1)])
         )
 
     def goal(self, terms: list[Term]) -> Goal:

@@ -29,6 +29,10 @@ class Finite(Sort):
         """A few that are worth trying."""
         raise NotImplementedError
 
+    def window(self, radius: int) -> Finite | None:
+        """For an endless one, about twice that many of its values: those likeliest to serve."""
+        return None
+
     def split(self) -> list[Finite]:
         """Some parts, in order, for a size of 2 or more."""
         raise NotImplementedError

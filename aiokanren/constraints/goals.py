@@ -13,7 +13,7 @@ from aiokanren.constraints.items import Items
 from aiokanren.constraints.presence import Presence
 from aiokanren.constraints.types import NUMBERS, STRINGS, Instances, all_instances, sort_for
 from aiokanren.errors import UsageError
-from aiokanren.goals.atomic import Atomic, Eq, Primitive
+from aiokanren.goals.atomic import Atomic, Eq, Primitive, with_any
 from aiokanren.goals.core import ORDERED, Conj, Disj, Effects, Goal, Named, Spelling, fail
 from aiokanren.goals.rewriting import equation, with_terms
 from aiokanren.kernel.watches import Sort
@@ -150,9 +150,6 @@ class Typed(Primitive):
     def _spelling(self) -> Spelling:
         return Spelling(self.name, [*self.terms, *[Named(self.cls)] * (self.name == "typeo")])
 
-    def _compared(self) -> object:
-        return super()._compared(), self.cls
-
 
 _PRESENCE = Presence(Present("presento", ()))
 _ITEMS, _NO_ITEMS = (Items(HasItems("has_items", ()), holds) for holds in (True, False))
@@ -192,7 +189,7 @@ def neq(a: Term, b: Term) -> Goal:
     >>> run_sync(None, x, neq(x, 1), eq(x, 1) | eq(x, 2))
     [2]
     """
-    return Neq("neq", (a, b))
+    return with_any(Neq, "neq", (a, b))
 
 
 def absento(needle: Term, term: Term) -> Goal:
@@ -203,7 +200,7 @@ def absento(needle: Term, term: Term) -> Goal:
     >>> run_sync(None, x, absento("cat", x), eq(x, [["cat"]]) | eq(x, [["dog"]]))
     [[['dog']]]
     """
-    return Absent("absento", (needle, term))
+    return with_any(Absent, "absento", (needle, term))
 
 
 def typeo(x: Term, cls: type) -> Goal:
@@ -268,7 +265,7 @@ def presento(needle: Term, term: Term) -> Goal:
     >>> run_sync(None, x, presento("cat", ["dog", x]), symbolo(x))
     ['cat']
     """
-    return Present("presento", (needle, term))
+    return with_any(Present, "presento", (needle, term))
 
 
 def one_of(x: Term, values: Iterable[Term]) -> Goal:
@@ -282,14 +279,16 @@ def one_of(x: Term, values: Iterable[Term]) -> Goal:
     if isinstance(values, Variable | str) or not isinstance(values, Iterable):
         raise UsageError(
             "one_of takes a list of values, as in one_of(x, [1, 2]). "
-            "For a list that is a variable, write constrain(membero(x, values))."
+            "For a list that is a variable, write constrain(membero(x, values)) or item_of(x, "
+            "values)."
         )
     # A set's own order changes with the hash seed.
-    return OneOf("one_of", (x, sorted(values, key=repr) if isinstance(values, Set) else [*values]))
+    listed = sorted(values, key=repr) if isinstance(values, Set) else [*values]
+    return with_any(OneOf, "one_of", (x, listed))
 
 
 def has_items(mapping: Term, items: dict[Any, Term]) -> Goal:
-    """The term is a dict with at least these items.
+    """The term is a mapping with at least these items.
 
     >>> from aiokanren import run_sync, var
     >>> name = var()
@@ -298,4 +297,4 @@ def has_items(mapping: Term, items: dict[Any, Term]) -> Goal:
     """
     if not isinstance(items, Mapping):
         raise UsageError('has_items takes a dict of items, as in has_items(x, {"name": name}).')
-    return HasItems("has_items", (mapping, dict(items)))
+    return with_any(HasItems, "has_items", (mapping, dict(items)))

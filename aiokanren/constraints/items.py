@@ -1,32 +1,39 @@
 """`has_items`, and its negation."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from sys import maxsize
 
 from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
 from aiokanren.constraints.network import plain_watches
 from aiokanren.constraints.propagators import Constraint, ConstraintType
 from aiokanren.constraints.types import Instances
+from aiokanren.errors import warn
 from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.core import Goal, Not
 from aiokanren.goals.rewriting import with_terms
+from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.suspensions import WAKE, retire
 from aiokanren.kernel.unify import try_unify, unbound_in, unify
 from aiokanren.kernel.watches import Sort, sort_of, watches_of
 from aiokanren.terms.cells import (
+    NIL,
     RECORD,
+    Atom,
     Cell,
     Ref,
+    class_of,
     items_of,
     list_of,
     value_of,
     walk,
 )
-from aiokanren.terms.records import DictLayout
+from aiokanren.terms.records import DictLayout, attributes_of
+from aiokanren.terms.sameness import is_driver_record
+from aiokanren.terms.tabular import named_values
 from aiokanren.terms.values import Term
 
-_DICTS = Instances((dict,), ())
+_DICTS = Instances((Mapping,), ())
 
 
 class Items(ConstraintType):
@@ -41,6 +48,8 @@ class Items(ConstraintType):
             return self.constrain_variable(store, constraint, mapping, wanted)
         retire(store, constraint)
         given = _items(mapping)
+        if given is None:
+            given = _read_mapping(store, mapping, walk(constraint.args[1]))
         if given is None or not given.keys() >= wanted.keys():
             return not self.holds
         return self.compare(store, given, wanted)
@@ -74,7 +83,7 @@ class Items(ConstraintType):
     def implies(self, sort: Sort, place: int) -> bool:
         return self.holds and place == 0 and sort.identity() == _DICTS.identity()
 
-    def is_surely_satisfiable(self) -> bool:
+    def is_surely_satisfiable(self, store: Store, constraint: Constraint) -> bool:
         return True
 
     def goal(self, terms: list[Term]) -> Goal:
@@ -87,6 +96,29 @@ def _items(term: Term) -> dict[Hashable, Term] | None:
     if type(term) is Cell and term.kind == RECORD and type(value_of(term.head)) is DictLayout:
         return dict(zip(term.head.value, items_of(term.tail), strict=True))
     return None
+
+
+def _read_mapping(store: Store, term: Term, wanted: Cell) -> dict[Hashable, Term] | None:
+    """Those of the wanted items that an atom has, if it is a mapping."""
+    layout: DictLayout = value_of(wanted.head)
+    value = value_of(term) if type(term) is Atom else None
+    if is_driver_record(value):
+        value = named_values(value)
+    if not isinstance(value, Mapping):
+        cls = class_of(term) if type(term) is Cell else type(value)
+        names = {
+            *attributes_of(value),
+            *getattr(cls, "__dataclass_fields__", ()),
+            *getattr(cls, "_fields", ()),
+        }
+        if layout.keys and names.issuperset(layout.keys):
+            warn(
+                f"A {cls.__name__} is no mapping, so has_items does not hold of it. Use has_attrs."
+            )
+        return None
+    tokens, namespace = wanted.head.value, Namespace(store, NIL)
+    pairs = zip(layout.keys, layout.places, strict=True)
+    return {tokens[place]: namespace.term(value[key]) for key, place in pairs if key in value}
 
 
 def _required_items(ref: Ref, besides: Constraint | None = None) -> list[tuple[Hashable, Term]]:

@@ -1,18 +1,20 @@
 """The constraint that a negated pattern leaves."""
 
 from collections.abc import Sequence
+from sys import maxsize
 
 from aiokanren.constraints.constrain import Constrain
 from aiokanren.constraints.propagators import Constraint, ConstraintType, retire_as_satisfiable
-from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.core import Goal, Not
+from aiokanren.constraints.types import Instances
+from aiokanren.goals.core import Fresh, Goal, Not
 from aiokanren.goals.rewriting import equation, substituting
 from aiokanren.goals.variables import placeholder
 from aiokanren.kernel.store import Store, new_variable
 from aiokanren.kernel.suspensions import retire
-from aiokanren.kernel.unify import try_unify
-from aiokanren.kernel.watches import could_unify
+from aiokanren.kernel.unify import try_unify, unbound_in
+from aiokanren.kernel.watches import could_unify, sort_of
 from aiokanren.terms.cells import (
+    NIL,
     walk,
 )
 from aiokanren.terms.values import Term, Variable
@@ -49,7 +51,13 @@ class Mismatch(ConstraintType):
             change = change.parent
         return False
 
-    def is_surely_satisfiable(self) -> bool:
+    def is_surely_satisfiable(self, store: Store, constraint: Constraint) -> bool:
+        """A variable whose class has only one shape left may be unable to differ."""
+        for ref in unbound_in(store, constraint.args[0], maxsize):
+            sort = sort_of(ref)
+            is_compound = isinstance(sort, Instances) and sort.classes and not sort.has_only_atoms()
+            if is_compound and not could_unify(store, ref, NIL):
+                return False
         return True
 
     def goal(self, terms: list[Term]) -> Goal:

@@ -53,7 +53,7 @@ class ConstraintType(Checker):
         """Ends a step by trying each way to satisfy the constraint."""
         raise NotImplementedError
 
-    def is_surely_satisfiable(self) -> bool:
+    def is_surely_satisfiable(self, store: Store, constraint: Constraint) -> bool:
         """Whether one that is left when the solver has had its turns can be taken to hold."""
         return False
 

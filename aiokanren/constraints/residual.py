@@ -17,7 +17,7 @@ from aiokanren.kernel.store import Store, forget_wakings, restore, set_watch, un
 from aiokanren.kernel.unify import try_unify, unbound_in
 from aiokanren.kernel.watches import Checker, Sort, Watch, could_unify, set_sort, sort_of
 from aiokanren.native import native
-from aiokanren.terms.cells import NIL, Atom, Cell, Ref, list_of, walk
+from aiokanren.terms.cells import NIL, Cell, Ref, list_of, shape_atom, walk
 from aiokanren.terms.copying import Copier, key_of, resolved
 from aiokanren.terms.reify import Reifier, plain
 from aiokanren.terms.snapshot import snapshot
@@ -92,7 +92,7 @@ class Simplifier:
         return Residue([_kept_alive(goal)], constraint.kind, terms, NIL)
 
     def without_repeats(self, others: list[Residue]) -> list[Residue]:
-        numbered = Copier(lambda ref: Atom(self.places[ref], None, True))
+        numbered = Copier(lambda ref: shape_atom(self.places[ref], None))
         by_meaning = {
             (each.checker.identity(), key_of(numbered.copy(each.left))): each for each in others
         }

@@ -15,6 +15,7 @@ from aiokanren.kernel.watches import Sort, set_sort, watches_of
 from aiokanren.native import native
 from aiokanren.terms.cells import LIST, NIL, RECORD, Atom, Cell, Ref, make_atom, value_of, walk
 from aiokanren.terms.records import layout_of
+from aiokanren.terms.reify import plain
 from aiokanren.terms.values import Cons, Term
 
 
@@ -38,13 +39,22 @@ class Instances(Sort):
             return False
         return all([issubclass(cls, each) for each in self.classes])
 
+    def has_either(self, own: type, alias: type) -> bool:
+        """An atom belongs to the classes of the plain value that it is the same as, too."""
+        if issubclass(own, self.excluded) or issubclass(alias, self.excluded):
+            return False
+        return all([issubclass(own, each) or issubclass(alias, each) for each in self.classes])
+
     def admits(self, store: Store, value: Term) -> bool:
         if type(value) is str:
             return self.has_str
         if type(value) is int:
             return self.has_int
         if type(value) is Atom:
-            return self.has_class(list if value is NIL else type(value_of(value)))
+            atom: Atom = value
+            if atom.alias is not None:
+                return self.has_either(type(value_of(atom)), type(plain(atom.alias)))
+            return self.has_class(list if value is NIL else type(value_of(atom)))
         if self is STRINGS or self is NUMBERS:
             return type(value) is Cell and self.admits_record(value)
         return self.admits_record(value) or self.admits_list(store, value)

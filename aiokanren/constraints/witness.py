@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from sys import maxsize
 from typing import Final
 
 from aiokanren.constraints.credit import grant_credit
 from aiokanren.constraints.disequality import DISEQUALITY
-from aiokanren.constraints.finite import branch_on, fewest_values
+from aiokanren.constraints.finite import Finite, branch_on, fewest_values
 from aiokanren.constraints.propagators import FIRST, NEVER, Constraint
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.suspensions import is_waiting, open_items
-from aiokanren.kernel.watches import Checker, add_watch, settle
+from aiokanren.kernel.watches import Checker, add_watch, settle, sort_of
 from aiokanren.native import native
-from aiokanren.terms.cells import walk
+from aiokanren.terms.cells import Ref, walk
 from aiokanren.terms.values import Term
 
 
@@ -88,6 +89,51 @@ class SolveApart(Procedure):
         return is_possible and call(machine, SOLVE, args)
 
 
+@native
+class SolveWithin(Procedure):
+    """Takes the same as `Solve`, and a radius for the endless domains. It leaves nothing open."""
+
+    def step(self, machine: Machine) -> bool:
+        store, args = machine.store, machine.args
+        endless = [walk(ref) for ref in args[0].variables if is_endless(walk(ref))]
+        store.fuel -= len(args[0].variables)
+        if not endless:
+            renew_credit(store, args[0].constraints)
+            push(machine, REQUIRE_DECIDED, args)
+            return call(machine, SOLVE, args)
+        ref = max(endless, key=count_finite_ends)
+        sort: Finite = sort_of(ref)  # type: ignore[assignment]
+        window = sort.window(args[2])
+        return window is not None and window.impose(store, ref) and settle(store)
+
+
+@native
+class RequireDecided(Procedure):
+    def step(self, machine: Machine) -> bool:
+        component, began = machine.args[0], machine.args[1]
+        return is_all_decided(machine.store, component.constraints, began) and proceed(machine)
+
+
+def is_endless(term: Term) -> bool:
+    sort = sort_of(term) if type(term) is Ref else None
+    return isinstance(sort, Finite) and sort.size == maxsize
+
+
+def count_finite_ends(ref: Ref) -> int:
+    sort: Finite = sort_of(ref)  # type: ignore[assignment]
+    return len(sort.likely_values())
+
+
+def is_all_decided(store: Store, constraints: list[Constraint], began: int) -> bool:
+    for each in [*filter(is_waiting, constraints), *open_items(store, began)]:
+        is_sure = isinstance(each, Constraint) and each.kind.is_surely_satisfiable(store, each)
+        if type(each) is not Ref and not is_sure:
+            return False
+    return True
+
+
+SOLVE_WITHIN: Final = SolveWithin("a constraint")
+REQUIRE_DECIDED: Final = RequireDecided("a constraint")
 SOLVE: Final = Solve("a constraint")
 SOLVE_ONE: Final = SolveOne("a constraint")
 RIGID: Final = Rigid()

@@ -25,6 +25,9 @@ class Committed(Compound):
         self.clauses = [(clause[0], Conj(clause[1:])) for clause in checked]
         self.is_once = is_once
 
+    def _meaning(self) -> object:
+        return self.is_once
+
     def _parts(self) -> Sequence[Goal]:
         return [goal for clause in self.clauses for goal in clause]
 

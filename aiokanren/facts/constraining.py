@@ -15,6 +15,7 @@ from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.core import Goal, Not
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.machine import Machine, Procedure, proceed
+from aiokanren.kernel.store import Store
 from aiokanren.kernel.watches import could_unify
 from aiokanren.scheduler.feeds import unify_rows
 from aiokanren.terms.cells import embed, list_of
@@ -85,7 +86,7 @@ class _Missing(ConstraintType):
     def identity(self) -> Hashable:
         return "~", id(self.examine.storage())
 
-    def is_surely_satisfiable(self) -> bool:
+    def is_surely_satisfiable(self, store: Store, constraint: Constraint) -> bool:
         return True
 
     def goal(self, terms: list[Term]) -> Goal:

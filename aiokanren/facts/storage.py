@@ -10,9 +10,15 @@ from typing import Any, Final
 from aiokanren.errors import UsageError
 from aiokanren.native import Row, blank_row, fill, native
 from aiokanren.scheduler.moments import TIMELINE
-from aiokanren.terms.cells import NIL
+from aiokanren.terms.cells import NIL, UNHASHABLE, Atom, Cell
 from aiokanren.terms.loans import is_in_use
-from aiokanren.terms.rows import EVERY_COLUMN, DistinctRows, hash_columns
+from aiokanren.terms.rows import (
+    EVERY_COLUMN,
+    LONGEST_SCAN,
+    DistinctRows,
+    are_same_rows,
+    hash_columns,
+)
 from aiokanren.terms.values import Term
 
 LONGEST_WAIT: Final = 0.05  # seconds, for the lock under which an index is extended
@@ -43,9 +49,17 @@ class History(DistinctRows):
             return False
         return not self.removed or self.removed.get(id(row), maxsize) > time
 
-    def present(self, row: Row, code: int) -> Row | None:
-        found = self.find(row, code)
-        return None if found is None or (self.removed and id(found) in self.removed) else found
+    def has_like(self, row: Row, code: int) -> bool:
+        found = self.find(row, code, False)
+        return found is not None and not (self.removed and id(found) in self.removed)
+
+    def present(self, row: Row, code: int) -> list[Row]:
+        """All the rows that are the same as this one. Only a crowd can have several."""
+        group = self.whole.group(code)
+        if type(group) is list and len(group) > LONGEST_SCAN and has_unhashable(row):
+            return [r for r in group if id(r) not in self.removed and are_same_rows(row, r)]
+        found = self.find(row, code, True)
+        return [] if found is None or id(found) in self.removed else [found]
 
     def append(self, row: Row, code: int) -> None:
         self.whole.insert(row, code)
@@ -106,7 +120,7 @@ class Storage:
         with TIMELINE.lock:
             self.check_arity(len(terms))
             self.arity = len(terms)
-            if self.history.present(row, code) is not None:
+            if self.history.has_like(row, code):
                 return
             history = self.history
             history.holders += holders
@@ -122,19 +136,19 @@ class Storage:
 
     def has(self, terms: Sequence[Term]) -> bool:
         row, history = stored_row(terms), self.history
-        return history.present(row, hash_columns(row, EVERY_COLUMN)) is not None
+        return bool(history.present(row, hash_columns(row, EVERY_COLUMN)))
 
     def discard(self, terms: Sequence[Term]) -> None:
         row = stored_row(terms)
         code = hash_columns(row, EVERY_COLUMN)
         with TIMELINE.lock:
-            found = self.history.present(row, code) if len(terms) == self.arity else None
-            if found is None:
+            found = self.history.present(row, code) if len(terms) == self.arity else []
+            if not found:
                 return
-            self.history.removed[id(found)] = TIMELINE.time + 1
+            while found:
+                self.history.removed[id(found.pop())] = TIMELINE.time + 1
             TIMELINE.time += 1
             self.changes += 1
-            found = None
             if len(self.history.removed) > max(self.size(), self.forget_at):
                 self.forget_unseen(TIMELINE.times_held())
 
@@ -168,6 +182,17 @@ class Storage:
     def rows_at(self, time: int) -> list[Sequence[Term]]:
         history = self.history
         return [row[: self.arity] for row in history.items[:] if history.is_visible(row, time)]
+
+
+def has_unhashable(row: Row) -> bool:
+    pending = list(row)
+    while pending:
+        term = pending.pop()
+        if type(term) is Cell:
+            pending += [term.head, term.tail]
+        elif type(term) is Atom and hash(term) == UNHASHABLE:
+            return True
+    return False
 
 
 def stored_row(terms: Sequence[Term]) -> Row:

@@ -1,6 +1,6 @@
 """Tables of rows, as relations."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from aiokanren.compiler.blocks import Item
@@ -10,20 +10,24 @@ from aiokanren.errors import UsageError
 from aiokanren.facts.constraining import NoRow, SomeRow
 from aiokanren.facts.lookup import LookUp
 from aiokanren.facts.storage import Storage
-from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.atomic import Atomic, with_any
 from aiokanren.goals.core import Effects, Goal
+from aiokanren.goals.rebinding import Rebindable
 from aiokanren.goals.relation import SelfContained
+from aiokanren.goals.variables import ANY
 from aiokanren.scheduler.moments import TIMELINE
 from aiokanren.terms.cells import embed
 from aiokanren.terms.reify import plain
 from aiokanren.terms.snapshot import snapshot
+from aiokanren.terms.tabular import as_sequence, by_columns, checked_columns, read_frame, values_in
 from aiokanren.terms.values import Term
 
 
-class Facts(SelfContained):
+class Facts(SelfContained, Rebindable):
     """A set of rows, in the order of insertion. Calling it makes a goal.
 
-    A query sees the rows that were there when it began.
+    A query sees the rows that were there when it began. With `columns`, a row may be a mapping or
+    an object too, and a call may name some columns. A data frame gives its rows and its columns.
 
     >>> from aiokanren import run_sync, var
     >>> parent = Facts([("ada", "byron")])
@@ -31,32 +35,64 @@ class Facts(SelfContained):
     >>> x = var()
     >>> run_sync(None, x, parent(x, "ada"))
     ['anne']
+    >>> user = Facts([{"name": "ada", "team": "compilers"}], columns=["name", "team"])
+    >>> run_sync(None, x, user(team=x))
+    ['compilers']
     """
 
-    def __init__(self, rows: Iterable[Sequence[Term]] = (), *, name: str = "facts") -> None:
+    def __init__(
+        self,
+        rows: Iterable[Any] = (),
+        *,
+        name: str = "facts",
+        columns: Iterable[str] | None = None,
+    ) -> None:
         self.__name__ = name
         self._storage = Storage(str(name))
+        self._columns = None if columns is None else checked_columns(columns)
+        rows, self._columns = read_frame(rows, self._columns) or (rows, self._columns)
+        if self._columns is not None:
+            self._storage.arity = len(self._columns)
         for row in rows:
-            if isinstance(row, str | bytes) or not isinstance(row, Sequence):
-                raise UsageError(f"Each row must be a tuple. For one column, write ({row!r},).")
-            self._add(row, is_original=True)
+            self._add(self._values_in(row), is_original=True)
 
-    def add(self, *row: Any) -> None:
+    def add(self, /, *row: Any, **named: Any) -> None:
         """Adds a row, unless it is there."""
-        self._add(row, is_original=False)
+        self._add(self._given(row, named), is_original=False)
 
     def _add(self, row: Sequence[object], is_original: bool) -> None:
         kept: list[object] = []
         self._storage.add(self._ground_terms(row, kept), kept, is_original)
 
-    def discard(self, *row: Any) -> None:
+    def discard(self, /, *row: Any, **named: Any) -> None:
         """Removes a row, if it is there."""
         kept: list[object] = []
-        self._storage.discard(self._ground_terms(row, kept))
+        self._storage.discard(self._ground_terms(self._given(row, named), kept))
 
-    def __call__(self, *terms: Term) -> Goal:
-        self._storage.check_arity(len(terms))
-        return FactsCall(self, terms)
+    def _values_in(self, row: object) -> Sequence[object]:
+        values = as_sequence(row) if self._columns is None else values_in(row, self._columns)
+        if values is None:
+            raise UsageError(
+                f"Each row must be a tuple. For one column, write ({row!r},). For mappings or "
+                'objects, name the columns, as in Facts(rows, columns=["id", "name"]).'
+            )
+        return values
+
+    def _given(self, row: Sequence[object], named: Mapping[str, object]) -> Sequence[object]:
+        if named:
+            return by_columns(self.__name__, self._columns, row, named, None)
+        is_whole = len(row) == 1 and self._columns is not None and len(self._columns) > 1
+        return self._values_in(row[0]) if is_whole else row
+
+    def __call__(self, /, *terms: Term, **named: Term) -> Goal:
+        values = by_columns(self.__name__, self._columns, terms, named, ANY) if named else terms
+        self._storage.check_arity(len(values))
+        return with_any(FactsCall, self, values)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A copy has rows of its own."""
+        state = {name: value for name, value in vars(self).items() if name != "_storage"}
+        return _copied, (type(self), self.__name__, self._storage.arity, list(self)), state
 
     def __len__(self) -> int:
         return self._storage.size()
@@ -67,13 +103,15 @@ class Facts(SelfContained):
 
     def __contains__(self, row: object) -> bool:
         kept: list[object] = []
-        is_row = isinstance(row, tuple | list) and len(row) == self._storage.arity
-        return is_row and self._storage.has(self._ground_terms(row, kept))
+        values = as_sequence(row)
+        if values is None or len(values) != self._storage.arity:
+            return False
+        return self._storage.has(self._ground_terms(values, kept))
 
     def __repr__(self) -> str:
         return f"<{self.__name__}: {len(self)} rows>"
 
-    def _ground_terms(self, row: Any, kept: list[object]) -> Sequence[Term]:
+    def _ground_terms(self, row: Sequence[object], kept: list[object]) -> Sequence[Term]:
         self._storage.check_arity(len(row))
         terms: Sequence[Term] = snapshot(row, kept)
         if not all(map(embed, terms)):
@@ -82,6 +120,13 @@ class Facts(SelfContained):
                 "For a general rule, write a @relation."
             )
         return terms
+
+
+def _copied(cls: type[Facts], name: str, arity: int, rows: list[Sequence[object]]) -> Facts:
+    made = cls.__new__(cls)
+    Facts.__init__(made, rows, name=name)
+    made._storage.arity = arity
+    return made
 
 
 def _values_of(rows: list[Sequence[Term]], kept: Storage) -> Iterator[tuple[Any, ...]]:

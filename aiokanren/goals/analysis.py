@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from aiokanren.goals.core import Effects, Goal
+from aiokanren.goals.owners import VariableOwner
 from aiokanren.goals.relation import Body, Call, Definition, Traits
 from aiokanren.goals.rewriting import Variables, written_variables
-from aiokanren.goals.variables import VariableOwner
 
 _MOST_DEFINITIONS = 500  # keyword-only values can make endlessly many
 

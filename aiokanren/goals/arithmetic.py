@@ -15,6 +15,7 @@ _REPAIR = (
 
 class Operand:
     __slots__ = ()
+    __array_ufunc__ = None  # so that numpy leaves `scalar * x` to this class
 
     def __add__(self, other: object) -> Expression:
         return Expression("+", self, other)

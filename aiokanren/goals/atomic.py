@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
-from aiokanren.goals.core import ORDERED, Effects, Goal, Spelling
+from aiokanren.goals.core import ORDERED, Effects, Fresh, Goal, Spelling, have_one_meaning
+from aiokanren.goals.owners import current_owner
 from aiokanren.terms.printing import show
 from aiokanren.terms.reify import plain
-from aiokanren.terms.snapshot import snapshot
-from aiokanren.terms.values import Term
+from aiokanren.terms.slips import refuse_formatted_variables
+from aiokanren.terms.snapshot import Snapshot, terms_of
+from aiokanren.terms.values import Term, WildcardError
+
+_Subject = TypeVar("_Subject")
 
 
 class Atomic(Goal):
@@ -20,8 +24,10 @@ class Atomic(Goal):
     def __init__(self, name: str, values: Iterable[Term]) -> None:
         self.name = name
         kept: list[object] = []
-        self.terms: tuple[Term, ...] = snapshot(values, kept)
+        self.terms: tuple[Term, ...] = terms_of(values, kept, True)
         self.kept: Sequence[object] = kept or ()
+        if (owner := current_owner()) is not None and owner.has_formatted:
+            refuse_formatted_variables(self.terms)
 
     def _terms(self) -> Sequence[Term]:
         return self.terms
@@ -66,6 +72,23 @@ def _rebuilt(
     return goal
 
 
+def with_any(
+    make: Callable[[_Subject, Sequence[Term]], Goal], subject: _Subject, values: Sequence[Term]
+) -> Goal:
+    """`make(subject, values)`, with a variable of its own for each `ANY` in the values."""
+    try:
+        return make(subject, values)
+    except WildcardError:
+        pass
+    copier = Snapshot([], None)
+    wildcards = copier.wildcards = []
+    values = [
+        each if isinstance(each, Goal) or callable(each) else plain(copier.term(each))
+        for each in values
+    ]
+    return Fresh(tuple(wildcards), make(subject, values))
+
+
 class Primitive(Atomic):
     """An atomic goal that can be part of an answer, and so compares by value."""
 
@@ -84,14 +107,10 @@ class Primitive(Atomic):
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
-        return self._compared() == other._compared()
+        return have_one_meaning(self, other)
 
     def __hash__(self) -> int:
         return hash(self.name)
-
-    def _compared(self) -> object:
-        # The text tells 1 from True, and lets a placeholder meet only other variables.
-        return repr(self), [plain(term) for term in self.terms]
 
 
 class Eq(Primitive):
@@ -107,4 +126,4 @@ def eq(a: Term, b: Term) -> Goal:
     >>> run_sync(1, (head, tail), eq([head, *tail], [1, 2, 3]))
     [(1, [2, 3])]
     """
-    return Eq("eq", (a, b))
+    return with_any(Eq, "eq", (a, b))

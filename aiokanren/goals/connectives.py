@@ -6,35 +6,9 @@ from collections.abc import Callable, Sequence
 from inspect import Parameter, signature
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Compound, Conj, Disj, Goal, as_goal, as_goals, describe_all
-from aiokanren.goals.variables import VariableOwner, current_owner, placeholder
-from aiokanren.terms.printing import show
-from aiokanren.terms.values import Variable
-
-
-class Fresh(Compound):
-    """A goal in which some variables are new each time that it runs."""
-
-    __slots__ = ("body", "variables")
-
-    def __init__(self, variables: tuple[Variable, ...], body: Goal) -> None:
-        self.variables = variables
-        self.body = body
-
-    def _parts(self) -> Sequence[Goal]:
-        return [self.body]
-
-    def _own_variables(self) -> Sequence[Variable]:
-        return self.variables
-
-    def _meaning(self) -> object:
-        return len(self.variables)
-
-    def _with_parts(self, parts: Sequence[Goal]) -> Goal:
-        return Fresh(self.variables, parts[0])
-
-    def _describe(self, depth: int) -> str:
-        return f"fresh(lambda {show(self.variables)}: {describe_all([self.body], depth)})"
+from aiokanren.goals.core import Conj, Disj, Fresh, Goal, as_goal, as_goals
+from aiokanren.goals.owners import VariableOwner, current_owner
+from aiokanren.goals.variables import placeholder
 
 
 def conj(*goals: Goal) -> Goal:
@@ -87,15 +61,19 @@ def fresh(body: Callable[..., Goal]) -> Goal:
     >>> run_sync(1, pair, fresh(lambda x: eq(pair, (x, x))))
     [(_0, _0)]
     """
+    return local_goal(body, "fresh takes a function, as in fresh(lambda x, y: eq(x, y)).", "fresh")
+
+
+def local_goal(body: Callable[..., Goal], usage: str, place: str) -> Fresh:
     if isinstance(body, Goal) or not callable(body):
-        raise UsageError("fresh takes a function, as in fresh(lambda x, y: eq(x, y)).")
+        raise UsageError(usage)
     made = tuple(map(placeholder, required_parameters(body)))
     if current_owner() is None:
         with VariableOwner():
             goal = body(*made)
     else:
         goal = body(*made)
-    return Fresh(made, as_goal(goal, "What the function of fresh returns"))
+    return Fresh(made, as_goal(goal, f"What the function of {place} returns"))
 
 
 def required_parameters(function: Callable[..., object]) -> list[str]:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import AsyncGenerator, Callable, Iterable, Sequence
+from collections.abc import AsyncGenerator, Callable, Hashable, Iterable, Sequence
 from enum import Flag, auto
 from inspect import isasyncgenfunction, signature
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn, Self, TypeVar, cast
 
 from aiokanren.errors import UsageError
 from aiokanren.recursion import Recursive
+from aiokanren.terms.cells import shape_atom
+from aiokanren.terms.copying import Copier, key_of
+from aiokanren.terms.printing import show
 from aiokanren.terms.values import NotATerm, Term, Variable
 
 if TYPE_CHECKING:
@@ -109,7 +112,7 @@ class Goal(NotATerm):
         raise UsageError(
             "A goal is neither true nor false until it runs, so `and`, `or`, `not` and `if` "
             "cannot test it. Write `a & b` for `a and b`, `a | b` for `a or b`, `~a` for `not a`, "
-            "and `if await run(1, x, goal):` to ask whether it holds."
+            "and `if await holds(goal):` to ask whether it holds."
         )
 
     def __deepcopy__(self, memo: object) -> Self:
@@ -296,7 +299,7 @@ class Wrapper(Compound):
         return type(self), (self.goal,)
 
     def __eq__(self, other: object) -> bool:
-        return repr(self) == repr(other) if type(other) is type(self) else NotImplemented
+        return have_one_meaning(self, other) if type(other) is type(self) else NotImplemented
 
     def __hash__(self) -> int:
         return hash(type(self))
@@ -324,8 +327,59 @@ class Not(Wrapper):
         return f"~{describe_all([self.goal], depth)}"
 
 
+def have_one_meaning(left: Goal, right: Goal) -> bool:
+    """Whether they differ at most in the names of their own variables."""
+    return _meaning_key(left) == _meaning_key(right)
+
+
+def _meaning_key(goal: Goal) -> list[object]:
+    own: dict[Hashable, int] = {}
+
+    def rename(variable: Variable) -> Term:
+        is_own = variable.serial in own
+        return shape_atom((is_own, own[variable.serial] if is_own else variable), None)
+
+    copier, pending = Copier(rename), [goal]
+    key: list[object] = []
+    while pending:
+        goal = pending.pop()
+        pending += goal._parts()
+        for variable in goal._own_variables():
+            own.setdefault(variable.serial, len(own))
+        key += [type(goal), len(goal._parts()), goal._meaning()]
+        key += [key_of(copier.copy(term)) for term in goal._terms()]
+    return key
+
+
 def name_of(function: object) -> str:
     return getattr(function, "__name__", None) or repr(function)
+
+
+class Fresh(Compound):
+    """A goal in which some variables are new each time that it runs."""
+
+    __slots__ = ("body", "variables")
+
+    def __init__(self, variables: tuple[Variable, ...], body: Goal) -> None:
+        self.variables = variables
+        self.body = body
+
+    def _parts(self) -> Sequence[Goal]:
+        return [self.body]
+
+    def _own_variables(self) -> Sequence[Variable]:
+        return self.variables
+
+    def _meaning(self) -> object:
+        return len(self.variables)
+
+    def _with_parts(self, parts: Sequence[Goal]) -> Goal:
+        return Fresh(self.variables, parts[0])
+
+    def _describe(self, depth: int) -> str:
+        if self.variables and all(each.name == "ANY" for each in self.variables):
+            return self.body._describe(depth)
+        return f"fresh(lambda {show(self.variables)}: {describe_all([self.body], depth)})"
 
 
 succeed: Goal = Conj(())

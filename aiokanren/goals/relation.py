@@ -18,9 +18,12 @@ from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.atomic import Atomic, with_any
 from aiokanren.goals.core import Effects, Goal, as_goal
-from aiokanren.goals.variables import VariableOwner, current_owner, placeholder
+from aiokanren.goals.owners import VariableOwner, current_owner
+from aiokanren.goals.rebinding import GlobalUse, Rebindable, globals_used_by
+from aiokanren.goals.settings import copy_setting, setting_key
+from aiokanren.goals.variables import placeholder
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import NotATerm, Term, Variable, new_serial
 
@@ -61,6 +64,9 @@ class Definition:
         self.settings: dict[str, object] = {}
         self.code: dict[object, Any] = {}
         self.borrowed: list[object] = []  # what that code has only loans of
+        self.globals_used: Sequence[GlobalUse] = ()
+        self.globals_reached: tuple[int, Sequence[GlobalUse]] = (-1, ())  # and as of when
+        self.inspect_call: Callable[[Sequence[Term]], None] | None = None  # for calls from outside
         self._body: Body | None = None
         self._error: Exception | None = None
         self._lock = RLock()
@@ -115,6 +121,7 @@ class RelationDefinition(Definition):
         names = self.relation._parameters
         parameters = [placeholder(name) for name in names]
         parameters += [placeholder("") for _ in range(self.arity - len(names))]
+        self.globals_used = globals_used_by(self.relation._function)
         with VariableOwner() as owner:
             goal = self.relation._function(*parameters, **self.settings)
         return Body(parameters, owner, as_goal(goal, f"What {self.relation.__name__} returns"))
@@ -132,7 +139,7 @@ class Call(Atomic):
         return self.definition.describe_call(show(self.terms))
 
 
-class Relation(NotATerm):
+class Relation(NotATerm, Rebindable):
     """What `@relation` makes of a function. Calling it makes a goal.
 
     >>> from aiokanren import eq, relation
@@ -163,7 +170,7 @@ class Relation(NotATerm):
 
     def __call__(self, /, *terms: Term, **named: object) -> Goal:
         if self._is_simple and not named and len(terms) == len(self._parameters):
-            return self._call_type(self._plain, terms)
+            return self._call(self._plain, terms)
         try:
             bound = self._signature.bind(*terms, **named)
         except TypeError as error:
@@ -171,7 +178,10 @@ class Relation(NotATerm):
                 f"Wrong arguments for {self.__name__}: {error}. Call it as {usage_of(self)}."
             ) from None
         bound.apply_defaults()
-        return self._call_type(self._definition(len(bound.args), bound.kwargs), bound.args)
+        return self._call(self._definition(len(bound.args), bound.kwargs), bound.args)
+
+    def _call(self, definition: Definition, values: Sequence[Term]) -> Goal:
+        return with_any(self._call_type, definition, values)
 
     def __repr__(self) -> str:
         return f"<relation {self.__name__}>"
@@ -185,10 +195,10 @@ class Relation(NotATerm):
     def _definition(self, arity: int, settings: dict[str, object]) -> Definition:
         if not settings and arity == self._plain.arity:
             return self._plain
-        key = (arity, *[(name, _setting_key(settings[name])) for name in sorted(settings)])
+        key = (arity, *[(name, setting_key(settings[name])) for name in sorted(settings)])
         definition = self._definitions.get(key)
         if definition is None:
-            made = RelationDefinition(self, arity, settings)
+            made = RelationDefinition(self, arity, copy_setting(settings))
             definition = self._definitions.setdefault(key, made)
             self._keep(definition)
         return definition
@@ -208,25 +218,6 @@ def _is_closed(value: object) -> bool:
     if isinstance(value, Relation):
         return value._owner is None
     return type(value) in _PLAIN_TYPES or isinstance(value, SelfContained)
-
-
-def _setting_key(value: Any) -> object:
-    """Equal for values that give the same body. Ids are safe: the definition holds the values."""
-    if isinstance(value, Variable):
-        return Variable, value.serial
-    if type(value) in (tuple, list):
-        return type(value), *map(_setting_key, value)
-    if type(value) in (set, frozenset):
-        return type(value), frozenset(map(_setting_key, value))
-    if type(value) is dict:
-        return dict, *map(_setting_key, value.items())
-    if isinstance(value, Relation):
-        return id(value)
-    try:
-        hash(value)
-    except TypeError:
-        return id(value)
-    return type(value), value
 
 
 _LAZY_KINDS = (iscoroutinefunction, isasyncgenfunction, isgeneratorfunction)

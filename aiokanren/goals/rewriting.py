@@ -6,7 +6,7 @@ from typing import TypeVar
 from aiokanren.goals.atomic import Atomic, Eq
 from aiokanren.goals.core import Goal, Wrapper
 from aiokanren.recursion import Recursive, evaluate
-from aiokanren.terms.cells import Atom, Cell
+from aiokanren.terms.cells import Cell, shape_atom
 from aiokanren.terms.copying import Copier, key_of
 from aiokanren.terms.values import Term, Variable
 
@@ -86,6 +86,6 @@ def structure_key(goal: Goal) -> Hashable:
         pending += parts[-1]._parts()
     terms = [term for each in parts for term in each._terms()]
     bound = [variable for each in parts for variable in each._own_variables()]
-    numbers = {serial: Atom(-n, None, True) for n, serial in enumerate(variables_in(bound + terms))}
+    numbers = {serial: shape_atom(-n, None) for n, serial in enumerate(variables_in(bound + terms))}
     keys = map(key_of, map(substituting(numbers).copy, bound + terms))
     return *[(type(each), len(each._parts()), each._meaning()) for each in parts], *keys

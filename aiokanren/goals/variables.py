@@ -1,46 +1,23 @@
-"""Logic variables, and which function's run each of them belongs to."""
+"""Logic variables, and `ANY`."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextvars import ContextVar
-from typing import Any, Generic, NoReturn, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NoReturn, Self, TypeVar
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.arithmetic import Operand
 from aiokanren.goals.atomic import eq
 from aiokanren.goals.core import Goal
-from aiokanren.terms.values import Splice, Variable, new_serial
+from aiokanren.goals.owners import current_owner
+from aiokanren.terms.slips import TEXT_MARK
+from aiokanren.terms.values import Splice, Variable, Wildcard, new_serial
 
 _Value = TypeVar("_Value")
 
 
-class VariableOwner:
-    """One run of a function that returns a goal. It owns the variables made meanwhile."""
-
-    __slots__ = ("_token", "is_running", "variables")
-
-    def __init__(self) -> None:
-        self.variables: list[Variable] = []
-        self.is_running = False
-
-    def __enter__(self) -> Self:
-        self.is_running = True
-        self._token = _current_owner.set(self)
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        self.is_running = False
-        _current_owner.reset(self._token)
-        del self._token
-
-
-_current_owner: ContextVar[VariableOwner | None] = ContextVar("aiokanren.owner", default=None)
-
-
-def current_owner() -> VariableOwner | None:
-    owner = _current_owner.get()
-    return owner if owner is not None and owner.is_running else None
+class _NoAttributeError(UsageError, AttributeError):
+    """`hasattr` must go on working."""
 
 
 class Var(Variable, Operand, Generic[_Value]):
@@ -68,6 +45,26 @@ class Var(Variable, Operand, Generic[_Value]):
     def __repr__(self) -> str:
         return self.name or f"_v{hash(self.serial)}"
 
+    def __str__(self) -> str:
+        owner = current_owner()
+        if owner is None or not self._is_placeholder:
+            return repr(self)
+        owner.has_formatted = True
+        return repr(self) + TEXT_MARK
+
+    def __format__(self, spec: str) -> str:
+        return str(self)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NoReturn:
+            if name.startswith("_") or name in Variable.__slots__:
+                raise AttributeError(name)
+            raise _NoAttributeError(
+                f"{self!r} has no value yet, so it has no attribute {name}. Write the goal "
+                f"has_attrs({self!r}, {name}=value), or compute(result, function, {self!r})."
+            )
+
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Variable):
             return bool(self.serial == other.serial)
@@ -88,9 +85,15 @@ class Var(Variable, Operand, Generic[_Value]):
         return iter((Splice(self),))
 
     def __getitem__(self, index: object) -> NoReturn:
+        is_key = not isinstance(index, int | slice)
+        goal = (
+            f"has_items({self!r}, {{{index!r}: value}})"
+            if is_key
+            else f"eq({self!r}, [head, *tail])"
+        )
         raise UsageError(
             f"{self!r} has no value yet, so it cannot be indexed or sliced. "
-            f"Take it apart with a goal, as in eq({self!r}, [head, *tail])."
+            f"Take it apart with a goal, as in {goal}."
         )
 
     def __len__(self) -> NoReturn:
@@ -102,7 +105,7 @@ class Var(Variable, Operand, Generic[_Value]):
     def __contains__(self, item: object) -> NoReturn:
         raise UsageError(
             f"{self!r} has no value yet, so `in` cannot search it. "
-            f"Write the goal membero(item, {self!r})."
+            f"Write the goal membero(item, {self!r}) or item_of(item, {self!r})."
         )
 
 
@@ -169,3 +172,22 @@ def variables(n: int) -> tuple[Var[Any], ...]:
 def name_free(ref: object, index: int) -> Free:
     """What an answer has for its nth unbound variable."""
     return Free(index)
+
+
+class _Anything(Wildcard):
+    __slots__ = ()
+
+    def new_variable(self) -> Variable:
+        return placeholder("ANY")
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((Splice(self),))
+
+    def __repr__(self) -> str:
+        return "ANY"
+
+    def __reduce__(self) -> str:
+        return "ANY"
+
+
+ANY: Any = _Anything()

@@ -8,7 +8,7 @@ from typing import Any, Final
 
 from aiokanren.compiler.bodies import GoalLowering, compile_goal
 from aiokanren.goals.core import as_goal
-from aiokanren.goals.variables import VariableOwner
+from aiokanren.goals.owners import VariableOwner
 from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.keeping import keep_while_needed
 from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure, call, proceed, row_of
@@ -17,7 +17,6 @@ from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
 from aiokanren.scheduler.awaiting.jobs import Job
 from aiokanren.scheduler.awaiting.pool import JobPool
-from aiokanren.scheduler.extension import Extension
 from aiokanren.scheduler.feeds import Outcome, read
 from aiokanren.scheduler.search import search_of
 from aiokanren.terms.cells import NIL, list_of, walk
@@ -46,9 +45,8 @@ class CallFunction(Procedure):
         machine.steps += 1
         result = self.goal().function(*values)
         machine.store.fuel = 0  # the function may have taken any time
-        for each in search_of(machine).extensions:
-            extension: Extension = each
-            extension.notice_result(self.goal().function, result)
+        if search_of(machine).extensions:
+            search_of(machine).notice_result(self.goal().function, result)
         if type(result) is bool or type(result) is int or not isawaitable(result):
             return self.finish(machine, machine.args, result, owner)
         job = Await(search_of(machine).need_pool(), self, machine.args, result, owner)

@@ -1,14 +1,15 @@
 """The goals that call the user's Python during the search."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from inspect import iscoroutinefunction
 from typing import Any
 
 from aiokanren.compiler.blocks import Item
 from aiokanren.compiler.lowering import Lowering
 from aiokanren.errors import UsageError
-from aiokanren.goals.atomic import Atomic
-from aiokanren.goals.core import ORDERED, Effects, Goal, Named, Spelling, name_of
+from aiokanren.goals.atomic import Atomic, with_any
+from aiokanren.goals.core import ORDERED, Effects, Goal, Named, Spelling, have_one_meaning, name_of
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.host.calling import CallCompute, CallProject, CallWhere
 from aiokanren.host.pconstraints import CallCheck
@@ -97,7 +98,7 @@ def compute(out: Term, function: Callable[..., Any], *terms: Term) -> Goal:
     >>> run_sync(None, size, compute(size, len, word), eq(word, "four"))
     [4]
     """
-    return Compute("compute", function, (out, *terms))
+    return with_any(partial(Compute, "compute"), function, (out, *terms))
 
 
 def project(function: Callable[..., Any], *terms: Term) -> Goal:
@@ -140,7 +141,10 @@ class PythonConstraint(FunctionGoal):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PythonConstraint):
             return NotImplemented
-        return (self.function, repr(self)) == (other.function, repr(other))
+        return have_one_meaning(self, other)
+
+    def _meaning(self) -> object:
+        return self.function, self.conflicts, len(self.terms)
 
     def __hash__(self) -> int:
         return hash(self.name)

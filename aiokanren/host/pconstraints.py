@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 from aiokanren import native
 from aiokanren.constraints.propagators import Constraint, ConstraintType, install
 from aiokanren.goals.core import Goal
+from aiokanren.goals.owners import VariableOwner
 from aiokanren.goals.rewriting import with_terms
-from aiokanren.goals.variables import VariableOwner
 from aiokanren.host.calling import CallProject
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, row_of
 from aiokanren.kernel.suspensions import WAKE, is_waiting

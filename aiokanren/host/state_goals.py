@@ -12,6 +12,7 @@ from aiokanren import native
 from aiokanren.compiler.blocks import Item
 from aiokanren.compiler.lowering import Lowering
 from aiokanren.errors import UsageError
+from aiokanren.goals.atomic import with_any
 from aiokanren.goals.core import Goal, name_of
 from aiokanren.host.states import State, StateSettings, current_state
 from aiokanren.kernel.handles import Namespace
@@ -23,7 +24,7 @@ from aiokanren.scheduler.search import search_of
 from aiokanren.terms.loans import Loan
 from aiokanren.terms.reify import plain
 from aiokanren.terms.snapshot import snapshot
-from aiokanren.terms.values import Term
+from aiokanren.terms.values import Term, WildcardError
 
 _Arguments = ParamSpec("_Arguments")
 
@@ -66,6 +67,8 @@ def _copied(value: object) -> object:
     kept: list[object] = []
     try:
         return plain(snapshot([value], kept)[0])
+    except WildcardError:
+        raise
     except UsageError:
         return value
 
@@ -88,6 +91,10 @@ def goal(
         raise UsageError("Write @goal above an `async def` that takes a state and yields states.")
     accepted = signature(function)
 
+    def make_call(names: list[str], values: Sequence[object]) -> Goal:
+        count = len(values) - len(names)
+        return StateGoal(function, values[:count], dict(zip(names, values[count:], strict=True)))
+
     @wraps(function)
     def make_goal(*args: _Arguments.args, **named: _Arguments.kwargs) -> Goal:
         try:
@@ -95,7 +102,7 @@ def goal(
         except TypeError as error:
             usage = f"{name_of(function)}({', '.join(list(accepted.parameters)[1:])})"
             raise UsageError(f"Wrong arguments: {error}. Call it as {usage}.") from None
-        return StateGoal(function, args, named)
+        return with_any(make_call, list(named), [*args, *named.values()])
 
     return make_goal
 

@@ -1,4 +1,4 @@
-"""Calls that wait until some of their arguments are ground."""
+"""Calls that wait until enough is known of their arguments."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from sys import maxsize
 from typing import Final
 
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, row_of
+from aiokanren.kernel.store import Store
 from aiokanren.kernel.suspensions import Suspension, add_to_agenda, watch_for
 from aiokanren.kernel.unify import unbound_in
 from aiokanren.native import Row, native
@@ -19,48 +20,64 @@ class WaitingCall(Suspension):
     """Its args are those of `Retry`."""
 
     def describe(self) -> str:
-        return self.args[1].describe(self.args[2])  # type: ignore[no-any-return]
+        return self.args[1].target.describe(self.args[2])  # type: ignore[no-any-return]
 
 
 @native
-class WhenGround(Procedure):
+class Delayed(Procedure):
+    """Calls its target once `blockers` finds no more variables to wait for."""
+
     target: Procedure
+
+    def __init__(self, target: Procedure) -> None:
+        Procedure.__init__(self, target.name)
+        self.target = target
+
+    def blockers(self, store: Store, args: Row, earlier: list[Ref] | None) -> list[Ref]:
+        """`earlier` is what it gave last time. The call waits for the last of the variables."""
+        raise NotImplementedError
+
+    def step(self, machine: Machine) -> bool:
+        return call_or_wait(machine, self, None, machine.args, machine.store.clock + 1)
+
+
+@native
+class WhenGround(Delayed):
     places: Sequence[int]
 
     def __init__(self, target: Procedure, places: Sequence[int]) -> None:
-        Procedure.__init__(self, target.name)
-        self.target = target
+        Delayed.__init__(self, target)
         self.places = places
 
-    def step(self, machine: Machine) -> bool:
-        needed = []
-        for place in self.places:
-            term = walk(machine.args[place])
+    def blockers(self, store: Store, args: Row, earlier: list[Ref] | None) -> list[Ref]:
+        needed: list[Term] = [] if earlier is None else earlier
+        for place in self.places if earlier is None else ():
+            term = walk(args[place])
             if type(term) is Ref or (type(term) is Cell and not term.ground):
                 needed.append(term)
-        return call_or_wait(machine, needed, self.target, machine.args, machine.store.clock + 1)
+        return unbound_in(store, list_of(needed), maxsize) if needed else needed
 
 
 @native
 class Retry(Procedure):
-    """Takes the terms still needed, a procedure, its args, and when it began to wait."""
+    """Takes the variables that it has waited for, a `Delayed`, its args, and when it began."""
 
     def step(self, machine: Machine) -> bool:
-        args = machine.args
-        return call_or_wait(machine, args[0], args[1], args[2], args[3])
+        earlier, delayed, args, began_at = machine.args
+        return call_or_wait(machine, delayed, earlier, args, began_at)
 
 
 RETRY: Final = Retry("a waiting goal")
 
 
 def call_or_wait(
-    machine: Machine, needed: list[Term], target: Procedure, args: Row, began_at: int
+    machine: Machine, delayed: Delayed, earlier: list[Ref] | None, args: Row, began_at: int
 ) -> bool:
     store = machine.store
-    unbound = unbound_in(store, list_of(needed), maxsize) if needed else needed
+    unbound = delayed.blockers(store, args, earlier)
     if not unbound:
-        return call(machine, target, args)
-    suspension = WaitingCall(RETRY, row_of([unbound, target, args, began_at]))
+        return call(machine, delayed.target, args)
+    suspension = WaitingCall(RETRY, row_of([unbound, delayed, args, began_at]))
     suspension.began_at = began_at
     watch_for(store, unbound[-1], suspension)
     add_to_agenda(store, suspension)

@@ -59,10 +59,17 @@ class Namespace:
         for known in list(self.met.values()):
             if walk(self.meaning(known)) is ref:
                 return known
-        return self.store.variable_of(ref) if ref.birth < 0 else Handle(self.store, ref)
+        if ref.birth < 0:
+            return self.store.variable_of(ref)
+        return Handle(self.store, ref)
 
     def term(self, value: object) -> Term:
         return self.snapshot().term(value)
+
+    def written_term(self, value: object) -> Term:
+        copier = self.snapshot()
+        copier.is_written = True
+        return copier.term(value)
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self.store.holders_in_use(), self.meaning)

@@ -6,7 +6,7 @@ from typing import Final
 
 from aiokanren.kernel.patterns import Pattern, Slot
 from aiokanren.native import Row, borrowing, inline, native
-from aiokanren.terms.cells import NIL, Cell, Ref, walk
+from aiokanren.terms.cells import NIL, Cell, Ref, is_foreign, walk
 from aiokanren.terms.values import Term
 
 MOST_CLAUSES: Final = 30  # a mask must fit a machine word
@@ -68,6 +68,8 @@ def accepting(switch: Switch, term: Term) -> int:
         return clauses
     if term is NIL:
         return switch.for_anything | switch.for_nil
+    if is_foreign(term):  # unification warns if it is a container that only looks like a cell
+        return switch.for_anything | switch.for_cell | switch.for_nil | switch.for_atom.get(term, 0)
     if not switch.for_atom:
         return switch.for_anything
     by_value: int = switch.for_atom.get(term, 0)

@@ -11,7 +11,7 @@ from typing import Final
 from aiokanren.kernel.store import Store, bind, new_variable
 from aiokanren.kernel.unify import assign, unify
 from aiokanren.native import Row, Small, blank_row, borrowing, fill, inline, replace_item, struct
-from aiokanren.terms.cells import Cell, Ref, link, same_atom, walk
+from aiokanren.terms.cells import NIL, Cell, Ref, is_foreign, link, same_atom, same_foreign, walk
 from aiokanren.terms.values import Term
 
 ARGUMENT: Final = 0
@@ -103,4 +103,6 @@ def match_cell(
             and match(store, pattern.head, cell.head, args, registers)
             and match(store, pattern.tail, cell.tail, args, registers)
         )
-    return type(term) is Ref and assign(store, term, build_cell(store, pattern, args, registers))
+    if type(term) is Ref:
+        return assign(store, term, build_cell(store, pattern, args, registers))
+    return is_foreign(term) and same_foreign(term, Cell(pattern.head, NIL, pattern.kind, False, 0))

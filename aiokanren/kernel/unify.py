@@ -11,7 +11,7 @@ from typing import Final
 
 from aiokanren.kernel.store import Change, Store, bind, undo
 from aiokanren.native import borrowing, inline
-from aiokanren.terms.cells import Cell, Ref, same_atom, walk
+from aiokanren.terms.cells import Cell, Ref, is_foreign, same_atom, same_foreign, walk
 from aiokanren.terms.values import Term
 
 MOST_DESCENTS: Final = 100
@@ -41,7 +41,7 @@ def unify_near(store: Store, left: Term, right: Term) -> bool:
         if type(left) is not Cell:
             return same_atom(left, right)
         if type(right) is not Cell:
-            return False
+            return is_foreign(right) and same_foreign(right, left)
         one: Cell = left
         other: Cell = right
         if one.kind != other.kind or not unify_heads(store, walk(one.head), walk(other.head)):

@@ -11,10 +11,12 @@ from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde
 from aiokanren.goals.core import Goal
 from aiokanren.goals.variables import var, variables
+from aiokanren.relations.arguments import expects, warn_unless_list
 from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term, cons
 
 
+@expects("tail whole", may_be_a_test=True)
 @relation
 def conso(head: Term, tail: Term, whole: Term) -> Goal:
     """`whole` is `head` followed by `tail`.
@@ -27,6 +29,7 @@ def conso(head: Term, tail: Term, whole: Term) -> Goal:
     return eq(whole, cons(head, tail))
 
 
+@expects("items", may_be_a_test=True)
 @relation
 def nullo(items: Term) -> Goal:
     """`items` is the empty list.
@@ -39,6 +42,7 @@ def nullo(items: Term) -> Goal:
     return eq(items, [])
 
 
+@expects("items", may_be_a_test=True)
 @relation
 def listo(items: Term) -> Goal:
     """`items` is a list that ends in `[]`.
@@ -52,9 +56,12 @@ def listo(items: Term) -> Goal:
     return eq(items, []) | (eq(items, [head, *tail]) & listo(tail))
 
 
+@expects("items", opens=True)
 @relation
 def membero(item: Term, items: Term) -> Goal:
     """`item` is in `items`: one answer for each place that holds it.
+
+    A tuple, set, range or view that is written in the call counts as a list.
 
     >>> from aiokanren import run_sync, var
     >>> item = var()
@@ -65,6 +72,7 @@ def membero(item: Term, items: Term) -> Goal:
     return eq(items, [head, *tail]) & (eq(head, item) | membero(item, tail))
 
 
+@expects("front back whole")
 @relation
 def appendo(front: Term, back: Term, whole: Term) -> Goal:
     """`whole` is `front + back`.
@@ -81,6 +89,7 @@ def appendo(front: Term, back: Term, whole: Term) -> Goal:
     )
 
 
+@expects("items backwards")
 @relation
 def reverso(items: Term, backwards: Term) -> Goal:
     """`backwards` is `items` from last to first. Linear in either direction.
@@ -115,6 +124,7 @@ def _reverse_ontoo(items: Term, done: Term, backwards: Term) -> Goal:
     )
 
 
+@expects("items rest")
 @relation
 def rembero(item: Term, items: Term, rest: Term) -> Goal:
     """`rest` is `items` without its first `item`, or all of `items` if it has none.
@@ -137,6 +147,7 @@ def rembero(item: Term, items: Term, rest: Term) -> Goal:
     )
 
 
+@expects("items shuffled")
 @relation
 def permuteo(items: Term, shuffled: Term) -> Goal:
     """`shuffled` is `items` in some order: one answer for each distinct order.
@@ -173,6 +184,7 @@ def _drawo(item: Term, pool: Term, rest: Term) -> Goal:
     )
 
 
+@expects("items", numerals="length")
 @relation
 def lengtho(items: Term, length: Term) -> Goal:
     """`items` has `length` elements. `length` is a binary numeral, not an `int`.
@@ -235,4 +247,6 @@ def mapo(relate: Callable[[Term, Term], Goal], inputs: Term, outputs: Term) -> G
             ],
         )
 
+    for each in (inputs, outputs):
+        warn_unless_list("mapo", each)
     return pairwiseo(inputs, outputs)

@@ -7,6 +7,7 @@ it is installed.
 
 import pickle
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from io import BytesIO
@@ -18,6 +19,7 @@ from aiokanren.goals.variables import Free, Var
 from aiokanren.terms.cells import Atom, Cell
 from aiokanren.terms.records import Layout, register_layout, registered_layout
 from aiokanren.terms.reify import plain
+from aiokanren.terms.sameness import is_registered, nature_of, register_atom, registered_atoms
 from aiokanren.terms.snapshot import snapshot
 from aiokanren.terms.values import Term
 
@@ -51,6 +53,8 @@ class _Packer(_Pickler):  # type: ignore[misc]
             return _facts, (value.__name__, rows)
         if (layout := registered_layout(type(value))) is not None:
             return _record, (layout, list(layout.take_apart(value)))
+        if is_registered(type(value)):
+            _dumps(nature_of(type(value)).plain)  # without it, a worker would not know the atom
         inherited = getattr(super(), "reducer_override", None)
         return NotImplemented if inherited is None else inherited(value)
 
@@ -77,10 +81,26 @@ class _Unpacker(pickle.Unpickler):
         return self.shared[number]
 
 
+def _travelling_atoms() -> list[bytes]:
+    """What `register_atom` has been told. A class that cannot be sent has no instance that can."""
+    found = []
+    for cls, convert in registered_atoms().items():
+        with suppress(pickle.PicklingError, AttributeError, TypeError):
+            found.append(_dumps((cls, convert)))
+    return found
+
+
+def _dumps(value: object) -> bytes:
+    file = BytesIO()
+    _Pickler(file).dump(value)
+    return file.getvalue()
+
+
 def pack(value: object, shared: list[object], time: int) -> bytes:
     """The `shared` objects travel as their places in that list. Facts are as of `time`."""
     file = BytesIO()
     packer = _Packer(file, {id(each): place for place, each in enumerate(shared)}, time)
+    packer.dump(_travelling_atoms())
     packer.dump(value)
     for definition in packer.definitions:  # one by one, so that a chain of calls is no recursion
         packer.dump((definition, definition.body()))
@@ -90,6 +110,11 @@ def pack(value: object, shared: list[object], time: int) -> bytes:
 
 def unpack(data: bytes, shared: list[object]) -> Any:
     unpacker = _Unpacker(data, shared)
+    for data in unpacker.load():
+        with suppress(ImportError, AttributeError):  # then no instance of it can arrive either
+            cls, convert = pickle.loads(data)
+            if not is_registered(cls):
+                register_atom(cls, convert)
     value = unpacker.load()
     for definition, body in iter(unpacker.load, None):
         definition.define(body)

@@ -2,13 +2,14 @@
 
 import os
 from collections import OrderedDict
+from collections.abc import Sequence
 from threading import Lock
 from time import perf_counter
 from typing import NamedTuple
 from uuid import uuid4
 
 from aiokanren.constraints.delivery import DELIVER, begin_query
-from aiokanren.errors import UsageError
+from aiokanren.errors import UsageError, collected_warnings
 from aiokanren.goals.core import Goal
 from aiokanren.remote.fingerprints import Fingerprint, Fingerprinter
 from aiokanren.remote.following import Following
@@ -37,6 +38,7 @@ class Report(NamedTuple):
     paths: dict[bytes, Fingerprint]
     steps: int = 0
     unifications: int = 0
+    warnings: Sequence[str] = ()
 
 
 class Shipment(NamedTuple):
@@ -98,10 +100,15 @@ def run_portion(portion: Portion) -> Report:
     search.extend(Fingerprinter(search.store))
     begin_query(search, program.query, program.goal, DELIVER)
     search.wanted = min(portion.wanted, _MOST_ANSWERS)
-    _advance(search, portion)
+    warnings: dict[str, None] = {}
+    token = collected_warnings.set(warnings)
+    try:
+        _advance(search, portion)
+    finally:
+        collected_warnings.reset(token)
     if search.pool is not None:
         search.abandon()
         raise UsageError("A worker cannot await what a function returned. Leave out executor=.")
     answers = pack(list(search.found), program.shared, 0)
     counts = search.machine.steps, search.store.unifications
-    return Report(_programs.worker(), answers, strategy.paths_left(), *counts)
+    return Report(_programs.worker(), answers, strategy.paths_left(), *counts, list(warnings))

@@ -9,6 +9,7 @@ import anyio
 from anyio import to_thread
 
 from aiokanren import native
+from aiokanren.errors import warn
 from aiokanren.goals.core import Goal
 from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure, last_frame, row_of
 from aiokanren.remote.packing import unpack
@@ -109,6 +110,8 @@ class _Reported(Outcome):
     def apply(self, machine: Machine, terms: native.Row) -> bool:
         machine.steps += self.report.steps
         machine.store.unifications += self.report.unifications
+        for message in self.report.warnings:
+            warn(message)
         while self.answers:
             search_of(machine).accept(self.answers.pop())
         return False

@@ -158,7 +158,7 @@ ROLLBACK: Final = Rollback()
 
 def begin_reordering(search: Search, query: Term, goal: Goal) -> None:
     namespace = Namespace(search.store, NIL)
-    term = namespace.term(query)
+    term = namespace.written_term(query)
     code = search.compile(goal, search.dialect, namespace)
     plain = search.begin(code, NO_ARGUMENTS, concluding(last_frame(DELIVER, [term]), -1))
     rollback = search.compile(goal, ROLLBACK, namespace)

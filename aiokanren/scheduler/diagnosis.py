@@ -28,7 +28,8 @@ def diagnose(
         for label, each in (("Still running", names + tabled), ("Still awaited", awaited))
         if each
     ]
-    sentences.append("Raise the limit, or ask for fewer answers.")
+    advice = [text for each in extensions if (text := each.advice())]
+    sentences += advice or ["Raise the limit, or ask for fewer answers."]
     if set(names) - set(tabled):
         if not options.reorder:
             sentences.append("If the order of goals may be the cause, try reorder=True.")

@@ -100,14 +100,20 @@ def _is_forced(search: Search, pool: JobPool, cause: BaseException | None) -> bo
     return not pool.is_merely_unwanted()
 
 
+async def finish_after(search: Search, error: BaseException) -> None:
+    if isinstance(
+        error, GeneratorExit
+    ):  # the task has been dropped with its loop, and cannot await
+        search.abandon()
+    else:
+        await finish(search, error)
+
+
 async def drive_to_the_end(search: Search) -> None:
     try:
         await drive(search)
-    except GeneratorExit:  # the task has been dropped with its loop, and cannot await
-        search.abandon()
-        raise
     except BaseException as error:
-        await finish(search, error)
+        await finish_after(search, error)
         raise
     await finish(search)
 

@@ -50,6 +50,10 @@ class Extension:
     def unfinished_relations(self) -> list[str]:
         return []
 
+    def advice(self) -> str | None:
+        """For a search that has passed a limit, if raising that would not help."""
+        return None
+
     def own_parts(self) -> list[object]:
         """What counts towards `max_memory`."""
         return []

@@ -21,7 +21,7 @@ from aiokanren.kernel.watches import settle
 from aiokanren.native import Row, native
 from aiokanren.scheduler.search import search_of
 from aiokanren.scheduler.suppliers import Supplier
-from aiokanren.terms.cells import Atom, Ref
+from aiokanren.terms.cells import Ref, shape_atom
 from aiokanren.terms.copying import Copier, key_of
 from aiokanren.terms.rows import Rows
 from aiokanren.terms.values import Term
@@ -144,7 +144,7 @@ class Renamer:
 
     def numbered(self, ref: Ref) -> Term:
         self.count += 1
-        return Atom(self.count, None, True)
+        return shape_atom(self.count, None)
 
 
 def detached(variable: object) -> Term:

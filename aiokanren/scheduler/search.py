@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
 from functools import partial
 from sys import maxsize
 from time import perf_counter
 from typing import Any, Final, TypeVar
 
-from aiokanren.compiler.bodies import GoalLowering, compile_goal
+from aiokanren.compiler.bodies import GoalLowering, compile_goal, warn_of_rebound_globals
 from aiokanren.compiler.lowering import Dialect
 from aiokanren.errors import KanrenError, SearchLimitError, name_the_goal
 from aiokanren.goals.core import Goal
@@ -51,6 +52,7 @@ class Search:
     found: deque[Any]  # the answers that have not been taken
     wanted: int  # a slice ends when this many have been found
     answers: int
+    may_be_stale: bool  # until the globals of its bodies have been looked at
     is_timed_out: bool
     skew: float  # how far the loop's clock has run ahead of the real one while it was idle
     started: float
@@ -68,6 +70,7 @@ class Search:
         self.dialect = recipe.dialect
         self.strategy = recipe.policy(self.machine)
         self.is_store_shared = self.is_timed_out = False
+        self.may_be_stale = True
         self.found = deque()
         self.answers = self.wanted = 0
         self.skew = 0
@@ -102,6 +105,11 @@ class Search:
             each.notice_answer()
         if len(self.found) >= self.wanted:
             self.store.fuel = 0
+
+    def notice_result(self, function: Callable[..., object], result: object) -> None:
+        for each in self.extensions:
+            extension: Extension = each
+            extension.notice_result(function, result)
 
     def need_pool(self) -> JobPool:
         if self.pool is None:
@@ -147,6 +155,10 @@ class Search:
             self.horizon = self.store.horizon
             self.store.is_busy = was_busy
             self.store.lock.release()
+        if self.may_be_stale and (self.found or not self.can_advance()):
+            self.may_be_stale = self.pool is not None and not self.found and bool(self.pool.awaited)
+            if not self.may_be_stale:  # only now have all the bodies run that it rests on
+                warn_of_rebound_globals(list(self.machine.kept.values()))
         if self.options.progress is not None and self.now() >= self.next_report:
             self.report()
 

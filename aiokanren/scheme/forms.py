@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from aiokanren.constraints.goals import absento, neq, numbero, symbolo
 from aiokanren.control.choice import conda, condu, onceo
 from aiokanren.goals.atomic import eq
-from aiokanren.goals.connectives import Fresh, conde
-from aiokanren.goals.core import Goal, fail, succeed
+from aiokanren.goals.connectives import conde
+from aiokanren.goals.core import Fresh, Goal, fail, succeed
 from aiokanren.goals.variables import Var, var
 from aiokanren.scheme.matche import matche
 from aiokanren.scheme.quotation import quoted

@@ -1,8 +1,8 @@
 """`matche`: a `conde` whose clauses start with patterns."""
 
 from aiokanren.goals.atomic import eq
-from aiokanren.goals.connectives import Fresh, conde, conj
-from aiokanren.goals.core import Goal
+from aiokanren.goals.connectives import conde, conj
+from aiokanren.goals.core import Fresh, Goal
 from aiokanren.goals.variables import Var, var
 from aiokanren.scheme.positions import SchemeError
 from aiokanren.scheme.quotation import quoted

@@ -8,11 +8,11 @@ from aiokanren.control.choice import Committed
 from aiokanren.errors import UsageError
 from aiokanren.facts.table import Facts, FactsCall
 from aiokanren.goals.atomic import Atomic, Eq
-from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.core import Conj, Disj, Goal
+from aiokanren.goals.core import Conj, Disj, Fresh, Goal
+from aiokanren.goals.owners import VariableOwner
 from aiokanren.goals.relation import Body, Call, Definition, Relation, parameter_names
 from aiokanren.goals.rewriting import Variables, variables_in
-from aiokanren.goals.variables import Var, VariableOwner
+from aiokanren.goals.variables import Var
 from aiokanren.recursion import Recursive, evaluate
 from aiokanren.scheme.forms import BUILT_INS
 from aiokanren.scheme.layout import Form, Word, lay_out

@@ -1,6 +1,6 @@
 """The call of a source."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from functools import cache
 
 from aiokanren import native
@@ -29,6 +29,7 @@ from aiokanren.terms.printing import safe_repr, show
 from aiokanren.terms.reify import PARTS_PER_STEP, Reifier, plain
 from aiokanren.terms.rows import Rows
 from aiokanren.terms.snapshot import Snapshot
+from aiokanren.terms.tabular import as_sequence, values_in
 from aiokanren.terms.values import Term
 
 # A round trip through the event loop for each row would be slow, so a generator that has given
@@ -137,7 +138,14 @@ class _Fetch(Pull):
                 f"The source {self.definition.name} has given {_MOST_AHEAD} rows that nothing has "
                 "asked for, while another call waits for it to end. Raise its limit=."
             )
-        if not isinstance(value, tuple | list) or len(value) != len(self.call):
+        row = as_sequence(value)
+        if (
+            row is None
+            and isinstance(value, Mapping)
+            and value.keys() >= {*self.definition.parameters}
+        ):
+            row = values_in(value, self.definition.parameters)
+        if row is None or len(row) != len(self.call):
             columns = ", ".join(self.definition.parameters) + "," * (len(self.call) == 1)
             raise UsageError(
                 f"The source {self.definition.name} yielded {safe_repr(value)}, and must yield a "
@@ -146,7 +154,7 @@ class _Fetch(Pull):
         by_serial = cache(detached)
         copier = Snapshot(self.fetched.holders, lambda variable: by_serial(variable.serial))
         terms = []
-        for each in tuple(value):
+        for each in tuple(row):
             if type(each) is not str and type(each) is not int:
                 copier.start(each)
                 while not (copier.work(PARTS_PER_STEP) or self.is_cancelled):

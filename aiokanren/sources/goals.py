@@ -9,15 +9,16 @@ from typing import overload
 from aiokanren.compiler.blocks import Item
 from aiokanren.compiler.lowering import Lowering
 from aiokanren.errors import UsageError
-from aiokanren.goals.atomic import Atomic
+from aiokanren.goals.atomic import Atomic, with_any
 from aiokanren.goals.core import Effects, Goal, Named, Spelling
+from aiokanren.goals.rebinding import Rebindable
 from aiokanren.kernel.delays import WhenGround
 from aiokanren.sources.definition import RowGenerator, SourceDefinition
 from aiokanren.sources.fetching import CallSource
 from aiokanren.terms.values import NotATerm, Term
 
 
-class Source(NotATerm):
+class Source(NotATerm, Rebindable):
     """A relation whose rows come from an async generator."""
 
     def __init__(self, definition: SourceDefinition) -> None:
@@ -32,7 +33,7 @@ class Source(NotATerm):
             usage = self._definition.usage()
             raise UsageError(f"Wrong arguments: {error}. Call it as {usage}.") from None
         bound.apply_defaults()
-        return SourceCall(self, bound.args)
+        return with_any(SourceCall, self, bound.args)
 
     def __repr__(self) -> str:
         return f"<source {self.__name__}>"

@@ -57,7 +57,7 @@ class RuleCall(Atomic):
             called = goal.derived("test", closure_of).call()
         rules = [each for each in reachable(goal) or [self] if type(each) is RuleCall]
         programs = list(dict.fromkeys([each.definition.relation._program for each in rules]))
-        lowering.borrowed.append(goal)
+        lowering.borrowed += [goal, called.definition]
         definition = lowering.borrow(called.definition)
         programs = [lowering.borrow(each) for each in programs]
         terms = called.terms if type(called) is RuleCall else call_terms(lowering, called)

@@ -10,6 +10,8 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from aiokanren.compiler.bodies import procedure_for
+from aiokanren.constraints.concluding import undecided_error
+from aiokanren.constraints.propagators import UNDECIDED
 from aiokanren.errors import InstantiationError
 from aiokanren.goals.relation import Definition
 from aiokanren.kernel.branch_locals import BranchLocal
@@ -148,6 +150,8 @@ class Derive(Procedure):
                 f"{table.name}({show(machine.args[0])}) holds a variable that nothing binds, and a "
                 "model has only ground atoms. Add a goal to its body that gives the values."
             )
+        if UNDECIDED.get(machine.store):
+            raise undecided_error(machine.store, f"{table.name}({show(terms)})")
         machine.store.fuel -= 20
         program = table.grounder.program
         atom = program.atom(table.definition, terms)

@@ -19,7 +19,7 @@ from aiokanren.terms.reify import plain
 
 
 class _FrozenFacts(Facts):
-    def add(self, *row: Any) -> NoReturn:
+    def add(self, /, *row: object, **named: object) -> NoReturn:
         raise UsageError("The rows of a model cannot change. Copy them with Facts(model[rule]).")
 
     discard = add

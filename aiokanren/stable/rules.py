@@ -10,9 +10,9 @@ from typing import Any
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import captured_variables
 from aiokanren.goals.core import Goal, Not
+from aiokanren.goals.owners import VariableOwner
 from aiokanren.goals.relation import Body, Call, Definition, Relation, relation_of
 from aiokanren.goals.rewriting import written_variables
-from aiokanren.goals.variables import VariableOwner
 from aiokanren.graphs import strong_components
 from aiokanren.stable.calls import RuleCall
 

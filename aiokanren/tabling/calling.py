@@ -9,7 +9,7 @@ from aiokanren.native import native
 from aiokanren.scheduler.feeds import read, variant_key
 from aiokanren.scheduler.search import search_of
 from aiokanren.tabling.completion import Sweeper
-from aiokanren.tabling.tables import RECORD, Table, Tables
+from aiokanren.tabling.tables import RECORD_ANSWER, Table, Tables
 from aiokanren.terms.cells import Ref
 from aiokanren.terms.values import Variable
 
@@ -46,7 +46,7 @@ class CallTable(Procedure):
         feed = tables.feeds.get(key)
         if feed is None:
             table = Table()
-            terms = tables.begin(machine, table, key, self.body, machine.args, RECORD)
+            terms = tables.begin(machine, table, key, self.body, machine.args, RECORD_ANSWER)
             for variable, term in zip(reversed(self.captured), reversed(terms), strict=False):
                 table.captured[variable.serial] = Ref(term, None, 0, True)
             table.foreseen = len(self.captured)

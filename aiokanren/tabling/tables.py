@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable
 from typing import Final
 
-from aiokanren.constraints.concluding import concluding
+from aiokanren.constraints.concluding import deciding
+from aiokanren.constraints.propagators import UNDECIDED
 from aiokanren.kernel.branch_locals import clear_for_table
 from aiokanren.kernel.machine import (
     Branch,
@@ -32,6 +34,7 @@ from aiokanren.terms.copying import resolved
 from aiokanren.terms.rows import EVERY_COLUMN, DistinctRows, Index, Rows
 
 RELEASED_AT_ONCE: Final = 64
+LEAST_RUNAWAY: Final = 20  # calls and answers of one relation
 
 
 @native
@@ -118,7 +121,7 @@ class Tables(Extension):
         set_watch(store, store.agenda, None)
         clear_for_table(store)
         set_watch(store, store.overlay, table.captured)
-        last: Frame = concluding(last_frame(record, [terms, table.feed]), -1)
+        last: Frame = deciding(last_frame(record, [terms, table.feed]), -1)
         branch: Branch = new_branch(store, body, terms, last)
         ending: Branch = new_branch(store, COMPLETE, row_of([table.feed]), last)
         branch.scope = table.scope = root_scope(ending, table.feed, lane_of(machine.scope))
@@ -152,6 +155,19 @@ class Tables(Extension):
     def unfinished_relations(self) -> list[str]:
         return [each.name for each in self.open.values()]
 
+    def advice(self) -> str | None:
+        sizes: Counter[str] = Counter()
+        for table in self.open.values():
+            sizes[table.name] += 1 + len(table.feed.items)
+        if not sizes or max(sizes.values()) < LEAST_RUNAWAY:
+            return None
+        return (
+            f"The tables of {sizes.most_common(1)[0][0]} are still growing, and a table with "
+            "endlessly many answers or calls never ends. If an argument such as a count, a cost "
+            "or a path grows in each round, bound it, leave it out, or keep the best with "
+            "minimize=."
+        )
+
     def own_parts(self) -> list[object]:
         return [self.feeds]
 
@@ -182,7 +198,7 @@ class Record(Procedure):
         store = machine.store
         store.fuel -= 10
         row = ground_row(machine.args[0])
-        if row is not None and len(table.captured) == table.foreseen:
+        if row is not None and len(table.captured) == table.foreseen and not UNDECIDED.get(store):
             if not table.rows.admit(row):
                 return False
         else:
@@ -220,5 +236,5 @@ class Complete(Procedure):
         return False
 
 
-RECORD: Final = Record("a tabled answer")
+RECORD_ANSWER: Final = Record("a tabled answer")
 COMPLETE: Final = Complete("a table")

@@ -5,16 +5,19 @@ The variables of a goal are the user's `Variable`s. Those of a running search ar
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import Any, Final
 
 from aiokanren.native import Small, at_address, borrowing, inline, lending, struct
 from aiokanren.terms.loans import Loan, lend
+from aiokanren.terms.sameness import plain_form, same_values, warn_if_container
 from aiokanren.terms.values import Term
 
 LIST: Final = 0  # an element, and the rest of the list
 RECORD: Final = 1  # an atom that stands for the shape, and the fields
 FIELD: Final = 2  # a field, and the fields after it, ending in NIL
 
+UNHASHABLE: Final = 271828  # the hash of them all, as only `==` can tell them apart
 COLLECTABLE_TYPE: Final = 16384  # Py_TPFLAGS_HAVE_GC
 
 
@@ -49,23 +52,27 @@ class Atom:
 
     value: Any  # for a shape, a key that equal shapes share
     loan: Loan[object] | None
+    alias: Term  # None, or the plainer atom that it is the same as
     is_shape: bool
+    is_foreign: bool  # whether a value of another type may be the same, or look so
 
     def __eq__(self, other: object) -> bool:
         return same_atom(self, other)
 
     def __hash__(self) -> int:
+        if self.alias is not None:
+            return hash(self.alias)
         value = self.value if self.is_shape else value_of(self)
         try:
             return hash(value)
         except TypeError:
-            return hash(type(value))
+            return UNHASHABLE
 
 
-NIL: Final = Atom(object(), None, False)
-NONE: Final = Atom(None, None, False)
-TRUE: Final = Atom(True, None, False)
-FALSE: Final = Atom(False, None, False)
+NIL: Final = Atom(object(), None, None, False, False)
+NONE: Final = Atom(None, None, None, False, False)
+TRUE: Final = Atom(True, None, None, False, False)
+FALSE: Final = Atom(False, None, None, False, False)
 
 
 def make_atom(value: Any, kept: list[object]) -> Term:
@@ -75,9 +82,42 @@ def make_atom(value: Any, kept: list[object]) -> Term:
         return NONE
     if type(value) is bool:
         return TRUE if value else FALSE
+    if type(value) is float:
+        return Atom(value, None, None, False, False)
+    plain = plain_form(value)
+    alias = None if plain is value else plain_atom(plain, kept)
     if type(value).__flags__ & COLLECTABLE_TYPE:
-        return Atom(None, lend(value, kept), False)
-    return Atom(value, None, False)
+        return Atom(None, lend(value, kept), alias, False, True)
+    return Atom(value, None, alias, False, True)
+
+
+def plain_atom(value: object, kept: list[object]) -> Term:
+    if type(value).__flags__ & COLLECTABLE_TYPE:
+        return Atom(None, lend(value, kept), None, False, True)
+    is_common = value is None or type(value) in (str, int, bool, float)
+    return make_atom(value, kept) if is_common else Atom(value, None, None, False, True)
+
+
+def shape_atom(key: Hashable, layout: Loan[object] | None) -> Atom:
+    """With no layout, it is a marker that differs from all of the user's atoms."""
+    return Atom(key, layout, None, True, False)
+
+
+@inline
+def unaliased(term: Term) -> Term:
+    if type(term) is not Atom:
+        return term
+    atom: Atom = term
+    return term if atom.alias is None else atom.alias
+
+
+@inline
+@borrowing
+def is_foreign(term: Term) -> bool:
+    if type(term) is not Atom:
+        return False
+    atom: Atom = term
+    return atom.is_foreign
 
 
 def value_of(atom: Atom) -> Any:
@@ -91,7 +131,7 @@ def same_atom(left: Term, right: Term) -> bool:
     if left is right:
         return True
     if type(left) is not type(right):
-        return False
+        return (is_foreign(left) or is_foreign(right)) and same_foreign(left, right)
     if type(left) is str:
         left_text: str = left
         right_text: str = right
@@ -107,7 +147,32 @@ def equal_atoms(left: Term, right: Term) -> bool:
     if first.is_shape or second.is_shape:
         return first.is_shape == second.is_shape and bool(first.value == second.value)
     one, other = value_of(first), value_of(second)
-    return one is other or (type(one) is type(other) and bool(one == other))
+    if type(one) is type(other) and first.alias is None and second.alias is None:
+        return one is other or bool(one == other)
+    return one is other or ((first.is_foreign or second.is_foreign) and same_foreign(left, right))
+
+
+def same_foreign(left: Term, right: Term) -> bool:
+    """For terms of which one at least is a foreign atom. The first cases only save time."""
+    one, other = unaliased(left), unaliased(right)
+    if one is other or (type(one) is type(other) and type(one) is not Atom):
+        return bool(one is other or one == other)
+    if not is_foreign(left):
+        left, right = right, left
+    if type(right) is Cell:
+        warn_if_container(value_of(left), list if right.kind == LIST else class_of(right))
+        return False
+    if right is NIL:
+        return isinstance(value_of(left), list) and same_foreign(
+            left, Cell(NIL, NIL, LIST, True, 0)
+        )
+    if type(right) is Atom:
+        return not right.is_shape and same_values(value_of(left), value_of(right))
+    return (type(right) is str or type(right) is int) and same_values(value_of(left), right)
+
+
+def class_of(record: Cell) -> type:
+    return object if record.kind != RECORD else value_of(record.head).cls
 
 
 def same_constructor(left: Term, right: Term) -> bool:

@@ -1,6 +1,7 @@
 """Which Python objects are records, and how each is taken apart and built again."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -99,4 +100,47 @@ def _build_dataclass(cls: Any, names: list[str], values: list[Term]) -> object:
     record = cls.__new__(cls)
     for name, value in zip(names, values, strict=True):
         object.__setattr__(record, name, value)
+    return record
+
+
+def attributes_of(value: object) -> dict[str, object]:
+    """What an object has in its `__dict__` and its slots."""
+    fields = {}
+    for cls in type(value).__mro__:
+        for name, member in vars(cls).items() if "__slots__" in vars(cls) else ():
+            if type(member).__name__ == "member_descriptor":
+                with suppress(AttributeError):
+                    fields[name] = member.__get__(value)
+    with suppress(AttributeError):
+        fields |= object.__getattribute__(value, "__dict__")
+    return fields
+
+
+def with_extras(layout: Layout, record: object, field_count: int) -> Layout | None:
+    """A layout that also restores the attributes of one dataclass that are no fields, if any."""
+    cls: Any = type(record)
+    if not hasattr(cls, "__dataclass_fields__") or cls in _registered:
+        return None
+    own = getattr(record, "__dict__", None)
+    if own is not None and len(own) == field_count and not hasattr(cls, "__slots__"):
+        return None
+    attributes = attributes_of(record)
+    if len(attributes) <= field_count and attributes.keys() <= cls.__dataclass_fields__.keys():
+        return None
+    from dataclasses import fields
+
+    names = [field.name for field in fields(cls)]
+    return layout._replace(build=partial(_build_whole, cls, attributes, set(own or ()), names))
+
+
+def _build_whole(
+    cls: Any, attributes: dict[str, object], in_dict: set[str], names: list[str], values: list[Term]
+) -> object:
+    """It writes past descriptors, as an ORM's would report a change of the original."""
+    record = cls.__new__(cls)
+    for name, value in (attributes | dict(zip(names, values, strict=True))).items():
+        if name in in_dict:
+            vars(record)[name] = value
+        else:
+            object.__setattr__(record, name, value)
     return record

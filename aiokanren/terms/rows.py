@@ -6,11 +6,14 @@ their terms, and stores no keys. It may offer a row that does not fit, which uni
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import Any, Final
 
 from aiokanren.native import Row, borrowing, inline, native
-from aiokanren.terms.cells import Cell, same_atom
+from aiokanren.terms.cells import Cell, same_atom, unaliased
 from aiokanren.terms.copying import are_identical, hash_ground
+from aiokanren.terms.reify import plain
+from aiokanren.terms.sameness import fingerprint
 from aiokanren.terms.values import Term
 
 INDEXED_AT_ONCE: Final = 1000
@@ -18,6 +21,7 @@ FIRST_SLOTS: Final = 8
 MOVED_AT_ONCE: Final = 16
 WIDEST_MASK: Final = 30  # columns past these are never indexed on their own
 EVERY_COLUMN: Final = -1
+LONGEST_SCAN: Final = 128
 
 
 @native
@@ -161,18 +165,48 @@ class Rows:
 
 
 @native
+class Crowd:
+    """Many rows with one hash, by the contents of their unhashable atoms.
+
+    Comparing each new row with them all would take quadratic time. So rows that only a class's
+    own `__eq__` calls equal may be admitted twice. A look-up still finds both.
+    """
+
+    groups: dict[Hashable, list[Row]]
+    covered: int
+
+    def __init__(self) -> None:
+        self.groups = {}
+        self.covered = 0
+
+    def rows_like(self, row: Row, rows: list[Row]) -> list[Row]:
+        while self.covered < len(rows):
+            self.groups.setdefault(contents_of(rows[self.covered]), []).append(rows[self.covered])
+            self.covered += 1
+        return self.groups.get(contents_of(row), [])
+
+
+def contents_of(row: Row) -> Hashable:
+    return fingerprint([plain(unaliased(term)) for term in row])
+
+
+@native
 class DistinctRows(Rows):
     whole: Index
+    crowds: dict[int, Crowd]  # by hash
 
     def __init__(self) -> None:
         Rows.__init__(self)
         self.whole = Index(EVERY_COLUMN)
+        self.crowds = {}
 
-    def find(self, row: Row, code: int) -> Row | None:
+    def find(self, row: Row, code: int, is_thorough: bool) -> Row | None:
         """The last row like this one that was admitted."""
         group = self.whole.group(code)
         if type(group) is not list:
             return group if group is not None and are_same_rows(row, group) else None
+        if len(group) > LONGEST_SCAN and not is_thorough:
+            group = self.crowds.setdefault(code, Crowd()).rows_like(row, group)
         for place in range(len(group) - 1, -1, -1):
             if are_same_rows(row, group[place]):
                 return group[place]  # type: ignore[no-any-return]
@@ -180,7 +214,7 @@ class DistinctRows(Rows):
 
     def admit(self, row: Row) -> bool:
         code = self.whole.hash_of(row)
-        if self.find(row, code) is not None:
+        if self.find(row, code, False) is not None:
             return False
         stored: Any = tuple(row)
         self.whole.insert(stored, code)

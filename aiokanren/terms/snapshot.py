@@ -9,6 +9,7 @@ from typing import Any, Final
 from aiokanren.errors import UsageError
 from aiokanren.native import native
 from aiokanren.terms.cells import (
+    COLLECTABLE_TYPE,
     FIELD,
     LIST,
     NIL,
@@ -19,15 +20,19 @@ from aiokanren.terms.cells import (
     items_of,
     link,
     make_atom,
+    shape_atom,
+    unaliased,
     value_of,
 )
 from aiokanren.terms.loans import lend
-from aiokanren.terms.records import TUPLE, DictLayout, layout_of
-from aiokanren.terms.values import Cons, NotATerm, Splice, Term, Variable
+from aiokanren.terms.records import TUPLE, DictLayout, layout_of, with_extras
+from aiokanren.terms.sameness import nature_of
+from aiokanren.terms.slips import warn_if_hiding_variable
+from aiokanren.terms.values import Cons, NotATerm, Splice, Term, Variable, Wildcard, WildcardError
 
 # Common shapes are made once, so that they compare by identity.
 TUPLE_HOLDERS: Final = list[Any]()
-TUPLE_SHAPES: Final = [Atom((id(tuple), n), lend(TUPLE, TUPLE_HOLDERS), True) for n in range(16)]
+TUPLE_SHAPES: Final = [shape_atom((id(tuple), n), lend(TUPLE, TUPLE_HOLDERS)) for n in range(16)]
 
 
 @native
@@ -36,6 +41,7 @@ class Unfinished:
 
     value: Any
     shape: Atom | None  # None for a list, whose last part is its tail
+    ground_shape: Atom | None  # takes its place if the record has no variable
     parts: list[Term]
     done: int
 
@@ -43,12 +49,15 @@ class Unfinished:
         self.value = value
         self.shape = shape
         self.parts = parts
+        self.ground_shape = None
         self.done = 0
 
     def finish(self) -> Term:
         if self.shape is None:
             return chain(self.parts, self.parts.pop(), LIST)
-        return link(self.shape, chain(self.parts, NIL, FIELD), RECORD)
+        fields = chain(self.parts, NIL, FIELD)
+        is_whole = self.ground_shape is not None and embed(fields)
+        return link(self.ground_shape if is_whole else self.shape, fields, RECORD)
 
 
 @native
@@ -61,6 +70,8 @@ class Snapshot:
     finished: list[object]  # keeps those ids in use
     layouts: dict[Any, Any]
     dict_shapes: dict[tuple[str, ...], tuple[Atom, list[int]]]  # with the order of the fields
+    wildcards: list[Variable] | None  # what `ANY` has become, if it is allowed here
+    is_written: bool  # whether the values stand in a goal, where a slip is worth looking for
     stack: list[Unfinished]
     result: Term
 
@@ -71,6 +82,8 @@ class Snapshot:
         self.finished = []
         self.layouts = {}
         self.dict_shapes = {}
+        self.wildcards = None
+        self.is_written = False
         self.stack = []
 
     def term(self, value: Any) -> Term:
@@ -97,6 +110,8 @@ class Snapshot:
             else:
                 opened = self.result = self.seen[id(top.value)] = top.finish()
                 self.finished.append(top.value)
+                if self.wildcards:
+                    del self.seen[id(top.value)]  # each place gets variables of its own
                 stack.pop()
                 if not stack:
                     break
@@ -115,8 +130,12 @@ class Snapshot:
         if cls is list and not value:
             return NIL
         if cls is not list and cls is not dict and cls is not Cons and self.layout(cls) is None:
+            if isinstance(value, Wildcard):
+                return self.wildcard(value)
             if isinstance(value, NotATerm):
                 raise UsageError(value.why_not_a_term())
+            if self.is_written and cls.__flags__ & COLLECTABLE_TYPE:
+                warn_if_hiding_variable(value)
             return make_atom(value, self.kept)
         identity = id(value)
         if identity not in self.seen:
@@ -128,6 +147,13 @@ class Snapshot:
                 "Break the cycle: refer to the inner object by a name or a key."
             )
         return self.seen[identity]
+
+    def wildcard(self, value: Wildcard) -> Variable:
+        if self.wildcards is None:
+            raise WildcardError(value.why_not_a_term())
+        variable = value.new_variable()
+        self.wildcards.append(variable)
+        return variable
 
     def layout(self, cls: type) -> Any:
         if cls not in self.layouts:
@@ -146,14 +172,20 @@ class Snapshot:
             return self.take_dict_apart(value)
         layout = self.layout(type(value))
         parts = list(layout.take_apart(value))
-        return Unfinished(value, self.shape(layout, len(parts)), parts)
+        unfinished = Unfinished(value, self.shape(layout, len(parts)), parts)
+        whole = None if layout is TUPLE else with_extras(layout, value, len(parts))
+        if whole is not None:
+            unfinished.ground_shape = shape_atom(
+                (id(layout.cls), len(parts)), lend(whole, self.kept)
+            )
+        return unfinished
 
     def shape(self, layout: Any, size: int) -> Atom:
         if layout is TUPLE and size < len(TUPLE_SHAPES):
             return TUPLE_SHAPES[size]
         key = (id(layout.cls), size)
         if key not in self.layouts:
-            self.layouts[key] = Atom(key, lend(layout, self.kept), True)
+            self.layouts[key] = shape_atom(key, lend(layout, self.kept))
         shape: Atom = self.layouts[key]
         return shape
 
@@ -173,7 +205,7 @@ class Snapshot:
         ranks = [[rank(token) for token in key] for key in tokens]
         order = sorted(range(len(keys)), key=ranks.__getitem__)
         layout = DictLayout(dict, keys, sorted(range(len(keys)), key=order.__getitem__))
-        return Atom(tuple([tokens[index] for index in order]), lend(layout, self.kept), True), order
+        return shape_atom(tuple([tokens[index] for index in order]), lend(layout, self.kept)), order
 
     def key_tokens(self, key: Hashable) -> tuple[Term, ...]:
         """A key as a flat tuple of atoms, so that keys compare as terms do."""
@@ -185,6 +217,8 @@ class Snapshot:
                 f"The dict key {key!r} holds a variable. Keys must be known: "
                 "use a list of (key, value) pairs instead."
             )
+        if type(unaliased(pending[0])) is str:
+            return (unaliased(pending[0]),)
         flat: list[Term] = []
         while pending:
             term = pending.pop()
@@ -203,19 +237,28 @@ def are_strings(values: tuple[object, ...]) -> bool:
 
 def rank(atom: Term) -> tuple[object, ...]:
     """Puts atoms in an order in which equal ones have the same place."""
+    atom = unaliased(atom)
     if type(atom) is not Atom:
         return type(atom).__name__, atom
     value = atom.value if atom.is_shape else value_of(atom)
+    family = nature_of(type(value)).family
+    if family is not None:
+        return family, hash(atom)
     return "other", id(type(value)), hash(atom), "" if atom.is_shape else repr(value)
 
 
 def snapshot(values: Iterable[object], kept: list[object]) -> tuple[Term, ...]:
+    return terms_of(values, kept, False)
+
+
+def terms_of(values: Iterable[object], kept: list[object], is_written: bool) -> tuple[Term, ...]:
     """A tuple of the terms for some values, with the user's variables left in them."""
     copier: Snapshot | None = None
     terms = []
     for value in values:
         if type(value) is not str and type(value) is not int and not isinstance(value, Variable):
             copier = copier or Snapshot(kept, None)
+            copier.is_written = is_written
             value = copier.term(value)
         terms.append(value)
     return tuple(terms)

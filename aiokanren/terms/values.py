@@ -6,6 +6,8 @@ from collections.abc import Hashable, Iterable
 from itertools import count
 from typing import Any, TypeAlias
 
+from aiokanren.errors import UsageError
+
 Term: TypeAlias = Any
 
 
@@ -50,12 +52,28 @@ class NotATerm:
         raise NotImplementedError
 
 
+class WildcardError(UsageError):
+    """A goal that can take `ANY` catches this, so that no other pays for looking."""
+
+
+class Wildcard(NotATerm):
+    """The class of `ANY`."""
+
+    __slots__ = ()
+
+    def new_variable(self) -> Variable:
+        raise NotImplementedError
+
+    def why_not_a_term(self) -> str:
+        return "ANY can stand only in an argument of a goal, as in ~edge(x, ANY). Use var() here."
+
+
 class Splice(NotATerm):
     """What `*tail` leaves in a list."""
 
     __slots__ = ("variable",)
 
-    def __init__(self, variable: Variable) -> None:
+    def __init__(self, variable: Variable | Wildcard) -> None:
         self.variable = variable
 
     def __repr__(self) -> str:

@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 from aiokanren.goals.analysis import reachable, subgoals
 from aiokanren.goals.atomic import Atomic
-from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.core import Conj, Disj, Effects, Goal
+from aiokanren.goals.core import Conj, Disj, Effects, Fresh, Goal
 from aiokanren.goals.relation import Body, Call, Definition
 from aiokanren.goals.rewriting import Variables, substitute, written_variables
 from aiokanren.goals.variables import placeholder

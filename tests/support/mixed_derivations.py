@@ -48,12 +48,12 @@ class Derivations:
                     (self.of_call(index, start, v), self.of_call(index, v, end)) for v in UNIVERSE
                 ]
                 return {each for pair in links for each in product(*pair)}
-            case "membero" | "any_of" | "yields", *terms:
+            case "membero" | "item_of" | "any_of" | "yields", *terms:
                 item, items = fill(terms, scope)
                 return {place for place, each in enumerate(items) if same(item, each)}
             case "facts" | "source", *terms:
                 return {repr(fill(terms, scope))}
-            case "label", term, _:
+            case "label" | "any", term, _:
                 return {repr(fill(term, scope))}
         return NO_CHOICE
 

@@ -1,8 +1,11 @@
 """The goals that the programs of `mixed_programs` stand for."""
 
+from typing import NamedTuple
+
 from anyio.lowlevel import checkpoint
 
 from aiokanren import (
+    ANY,
     Facts,
     absento,
     compute,
@@ -15,6 +18,8 @@ from aiokanren import (
     fail,
     fresh,
     goal,
+    has_attrs,
+    item_of,
     neq,
     numbero,
     one_of,
@@ -78,6 +83,14 @@ def chaino(links, start, end, *, link):
     )
 
 
+class Link(NamedTuple):
+    value: object
+
+    @property
+    def following(self):
+        return successor(self.value)
+
+
 LEAVES = {
     "eq": eq,
     "neq": neq,
@@ -100,6 +113,9 @@ LEAVES = {
     "goal": follows,
     "facts": Facts(PAIRS),
     "source": reversed_pairs,
+    "item_of": item_of,
+    "has_attrs": lambda a, b: has_attrs(Link(b), following=a),
+    "any": lambda a, _: Facts(PAIRS[:3])(ANY, a),
 }
 
 

@@ -47,6 +47,9 @@ TESTS = {
     "where": sorts_before,
     "async_where": sorts_before,
     "compute": lambda a, b: a == successor(b),
+    "has_attrs": lambda a, b: a == successor(b),
+    "item_of": is_among,
+    "any": lambda a, _: a in [right for _, right in PAIRS[:3]],
     "project": lambda a, b: a == successor(b),
     "goal": lambda a, b: a == successor(b),
     "facts": lambda a, b: (a, b) in PAIRS,
@@ -54,8 +57,8 @@ TESTS = {
 }
 LEAVES = {
     CONSTRAINT: "eq neq neq absento presento symbolo numbero one_of less domain",
-    BRANCHING: "facts source membero label call call chain",
-    WAITING: "where async_where compute pconstraint",
+    BRANCHING: "facts source any item_of membero label call call chain",
+    WAITING: "where async_where compute pconstraint has_attrs",
     GROUND: "project goal project goal",
 }
 CONNECTIVES = {
@@ -187,7 +190,7 @@ class Writer:
         match kind := self.kind(LEAVES, level):
             case "call" | "chain":
                 return kind, *self.call(left, right)[1:]
-            case "one_of" | "membero":
+            case "one_of" | "membero" | "item_of":
                 right = [right, *self.random.sample(UNIVERSE, 2)]
             case "eq" | "neq" | "absento" | "presento" if self.random.random() < 0.3:
                 right = [right]

@@ -35,7 +35,7 @@ from aiokanren.kernel.suspensions import is_waiting, retire
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import Sort
 from aiokanren.native import Row, native
-from aiokanren.terms.cells import Ref, items_of, walk
+from aiokanren.terms.cells import Ref, items_of, unaliased, walk
 from aiokanren.terms.values import Term
 
 FILTERED_BY_VALUE: Final = 100
@@ -81,7 +81,7 @@ def bounds_of_product(coefficient: Any, factors: tuple[Ref, ...]) -> Interval:
         if ref.value is None:
             own = (domain_of(ref).low, domain_of(ref).high)
         else:
-            own = (ref.value, ref.value)
+            own = (unaliased(walk(ref)), unaliased(walk(ref)))
         bounds = product(bounds, power(own, factors.count(ref)))
     return bounds
 
@@ -181,7 +181,7 @@ def simplified(monomials: list[tuple[tuple[int, ...], int]], args: Row) -> dict[
             if type(term) is Ref:
                 factors += (term,)
             else:
-                coefficient = coefficient * term
+                coefficient = coefficient * unaliased(term)
         if len(factors) > 1:
             factors = tuple(sorted(factors, key=birth_of))
         merged[factors] = merged.get(factors, 0) + coefficient

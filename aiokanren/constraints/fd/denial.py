@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from typing import Any
 
+from aiokanren.constraints.fd.nesting import as_integer
 from aiokanren.constraints.finite import Choices, Finite
 from aiokanren.constraints.propagators import Constraint, ConstraintType
 from aiokanren.goals.core import Goal, Not
@@ -10,7 +11,7 @@ from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.suspensions import retire
 from aiokanren.kernel.watches import sort_of
-from aiokanren.terms.cells import NIL, Ref, list_of, walk
+from aiokanren.terms.cells import NIL, Ref, list_of, unaliased, walk
 from aiokanren.terms.values import Term
 
 
@@ -25,11 +26,11 @@ class Denied(ConstraintType):
     def goal(self, terms: list[Term]) -> Goal:
         return Not(with_terms(self.denied, terms))
 
-    def is_surely_satisfiable(self) -> bool:
+    def is_surely_satisfiable(self, store: Store, constraint: Constraint) -> bool:
         return True
 
     def propagate(self, store: Store, constraint: Constraint) -> bool:
-        terms = [walk(term) for term in constraint.args]
+        terms = [unaliased(walk(term)) for term in constraint.args]
         if any(self.is_no_integer(store, term) for term in terms):
             retire(store, constraint)
         elif all(type(term) is int or _is_domain(sort_of(term)) for term in terms):
@@ -39,7 +40,7 @@ class Denied(ConstraintType):
 
     def is_no_integer(self, store: Store, term: Term) -> bool:
         if type(term) is not Ref:
-            return type(term) is not int
+            return as_integer(term) is None
         sort = sort_of(term)
         if sort is None or isinstance(sort, Finite):
             return False

@@ -14,7 +14,7 @@ from aiokanren.kernel.store import Store
 from aiokanren.kernel.suspensions import retire
 from aiokanren.kernel.watches import Sort
 from aiokanren.native import native
-from aiokanren.terms.cells import Ref, list_of, walk
+from aiokanren.terms.cells import Ref, list_of, unaliased, walk
 from aiokanren.terms.values import Term
 
 
@@ -44,7 +44,7 @@ class Distinct(ConstraintType):
         values: list[Term] = []
         unbound: list[Ref] = []
         for term in constraint.args:
-            term = walk(term)
+            term = unaliased(walk(term))
             (unbound if type(term) is Ref else values).append(term)
         if len(set(values)) + len(set(unbound)) < len(constraint.args):
             return False

@@ -9,12 +9,13 @@ from sys import maxsize
 from typing import Any, Final
 
 from aiokanren.constraints.fd.membership import InDomain
+from aiokanren.constraints.fd.nesting import as_integer
 from aiokanren.constraints.finite import Choices, Finite
 from aiokanren.goals.core import Goal
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.watches import Sort, sort_of
 from aiokanren.native import native
-from aiokanren.terms.cells import Ref, walk
+from aiokanren.terms.cells import Ref, unaliased, walk
 from aiokanren.terms.values import Term, Variable
 
 TRIED_ONE_BY_ONE: Final = 32
@@ -49,13 +50,24 @@ class Domain(Finite):
         return place < len(self.bounds) and (place & 1 == 1 or self.bounds[place] == value)
 
     def admits(self, store: Store, value: Term) -> bool:
-        return type(value) is int and self.has(value)
+        value = as_integer(value)
+        return value is not None and self.has(value)
 
     def first(self) -> Term:
         return self.low
 
     def likely_values(self) -> list[Term]:
         return [each for each in (self.low, self.high) if type(each) is int]
+
+    def window(self, radius: int) -> Finite | None:
+        low = (
+            self.low
+            if type(self.low) is int
+            else self.high - 2 * radius
+            if type(self.high) is int
+            else -radius
+        )
+        return Domain(common(self.bounds, [low, low + 2 * radius]) or [self.bounds[1]] * 2)
 
     def split(self) -> list[Finite]:
         """Halving the rest lets propagation rule out many values at once."""
@@ -64,6 +76,7 @@ class Domain(Finite):
         return [Domain(each) for each in [common(self.bounds, each) for each in ranges] if each]
 
     def remove(self, store: Store, ref: Ref, atom: Term) -> bool:
+        atom = unaliased(atom)
         if type(atom) is not int or not self.has(atom):
             return True
         return Domain(common(self.bounds, [-inf, atom - 1, atom + 1, inf])).impose(store, ref)
@@ -72,7 +85,9 @@ class Domain(Finite):
         if type(other) is Domain:
             bounds = common(self.bounds, other.bounds)
         elif type(other) is Choices:
-            bounds = bounds_of([each for each in other.values if self.admits(store, each)])
+            bounds = bounds_of(
+                [unaliased(each) for each in other.values if self.admits(store, each)]
+            )
         else:
             return self if other.admits(store, 0) else None
         if bounds == self.bounds:
@@ -149,7 +164,7 @@ def domain_of(ref: Ref) -> Domain:
 def make_integer(store: Store, term: Term) -> bool:
     term = walk(term)
     if type(term) is not Ref:
-        return type(term) is int
+        return as_integer(term) is not None
     return type(sort_of(term)) is Domain or INTEGERS.post(store, term, None)
 
 
@@ -157,7 +172,7 @@ def restrict(store: Store, term: Term, bounds: list[Any]) -> bool:
     """Keeps only the given values of an integer, bound or not."""
     term = walk(term)
     if type(term) is not Ref:
-        return bool(common([term, term], bounds))
+        return bool(common([unaliased(term)] * 2, bounds))
     old = domain_of(term)
     bounds = common(old.bounds, bounds)
     if not bounds or bounds == old.bounds:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from math import inf
+from typing import cast
 
 from aiokanren.compiler.blocks import Item
 from aiokanren.compiler.lowering import Lowering
@@ -13,6 +14,13 @@ from aiokanren.constraints.fd.domains import Domain, bounds_of
 from aiokanren.constraints.fd.intervals import Bound
 from aiokanren.constraints.fd.labelling import Label
 from aiokanren.constraints.fd.membership import MODULE, InDomain
+from aiokanren.constraints.fd.nesting import (
+    PostLater,
+    WhenListed,
+    as_integer,
+    nested_lists,
+    open_end,
+)
 from aiokanren.constraints.fd.polynomials import Expander, Polynomial, sides_text
 from aiokanren.constraints.goals import Denial
 from aiokanren.errors import UsageError
@@ -20,7 +28,9 @@ from aiokanren.goals.atomic import Atomic, Primitive
 from aiokanren.goals.core import ORDERED, Goal, Spelling, Verbatim, fail, succeed
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.watches import Checker
+from aiokanren.terms.cells import unaliased
 from aiokanren.terms.printing import show
+from aiokanren.terms.sameness import plain_form
 from aiokanren.terms.values import Cons, Term, Variable
 
 _MOST_INTERVALS = 1_000_000
@@ -54,8 +64,8 @@ class Compared(Primitive):
 
     def _substituted(self, replace: Callable[[Term], Term], is_constraint: bool) -> Goal:
         """No expression can be written of what is not an integer, and none holds of it."""
-        terms = [*map(replace, self.terms)]
-        are_integers = all(type(term) is int or isinstance(term, Variable) for term in terms)
+        terms = [unaliased(replace(term)) for term in self.terms]
+        are_integers = all(isinstance(t, Variable) or as_integer(t) is not None for t in terms)
         return self._with_terms(terms) if are_integers else fail
 
     def _checker(self) -> Comparison:
@@ -82,7 +92,10 @@ class AllDifferent(Primitive):
     __slots__ = ()
 
     def _lower(self, lowering: Lowering, items: list[Item]) -> None:
-        lowering.post(_DISTINCT, self.terms, items)
+        if open_end(self.terms[0]) is None:
+            lowering.post(_DISTINCT, self.terms, items)
+        else:
+            lowering.invoke(WhenListed(PostLater(self.name, _DISTINCT)), self.terms, items)
 
     def _spelling(self) -> Spelling:
         return Spelling(self.name, self.terms, MODULE)
@@ -101,7 +114,9 @@ class Labelled(Atomic):
 
     def _lower(self, lowering: Lowering, items: list[Item]) -> None:
         if not lowering.dialect.is_constraining:  # there it adds nothing
-            lowering.invoke(Label(self.terms[0]), self.terms, items)
+            label = Label(self.terms[0])
+            is_listed = open_end(self.terms[0]) is None
+            lowering.invoke(label if is_listed else WhenListed(label), self.terms, items)
 
 
 def _compare(name: str, left: Term, right: Term) -> Goal:
@@ -110,11 +125,11 @@ def _compare(name: str, left: Term, right: Term) -> Goal:
 
 
 def _as_list(terms: object, function: str) -> Term:
-    if isinstance(terms, Variable | Cons | list):
+    if isinstance(terms, Variable | Cons):
         return terms
     if isinstance(terms, str) or not isinstance(terms, Iterable):
         raise UsageError(f"{function} takes a list of variables, as in {function}([x, y]).")
-    return list(terms)
+    return list(nested_lists(terms))
 
 
 def domain(x_or_list: Term, integers: Iterable[int]) -> Goal:
@@ -126,7 +141,7 @@ def domain(x_or_list: Term, integers: Iterable[int]) -> Goal:
     [5]
     """
     if isinstance(integers, Iterable) and not isinstance(integers, range):
-        integers = list(integers)
+        integers = [cast(int, plain_form(each)) for each in integers]
     if not isinstance(integers, range) and not (
         isinstance(integers, list) and all(type(each) is int for each in integers)
     ):
@@ -136,6 +151,7 @@ def domain(x_or_list: Term, integers: Iterable[int]) -> Goal:
             f"{integers} has too many gaps to list. Write domain(n, range(...)) and "
             f"equal(x, {integers.step} * n + {integers.start})."
         )
+    x_or_list = nested_lists(x_or_list)
     if bounds := bounds_of(integers):
         return InDomain(x_or_list, Domain(bounds), may_be_list=True)
     return succeed if isinstance(x_or_list, list | tuple) and not x_or_list else fail

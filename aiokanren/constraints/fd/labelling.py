@@ -6,7 +6,7 @@ from aiokanren.constraints.fd.nesting import leaves
 from aiokanren.constraints.finite import branch_on, fewest_values
 from aiokanren.errors import InstantiationError
 from aiokanren.kernel.machine import Machine, Procedure, proceed, row_of
-from aiokanren.native import native
+from aiokanren.native import Row, native
 from aiokanren.terms.cells import Ref, items_of, walk
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Term
@@ -21,6 +21,9 @@ class Label(Procedure):
     def __init__(self, written: Term) -> None:
         Procedure.__init__(self, "label")
         self.written = written
+
+    def describe(self, args: Row) -> str:
+        return f"label({show([self.written])}), which needs a list, or a finite domain,"
 
     def step(self, machine: Machine) -> bool:
         if len(machine.args) == 1:

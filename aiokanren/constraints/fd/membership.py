@@ -8,7 +8,7 @@ from typing import Any
 from aiokanren.compiler.blocks import Item
 from aiokanren.compiler.lowering import Lowering
 from aiokanren.constraints.fd.denial import Denied
-from aiokanren.constraints.fd.nesting import leaves
+from aiokanren.constraints.fd.nesting import PostLater, WhenListed, leaves, open_end
 from aiokanren.constraints.goals import Denial
 from aiokanren.goals.atomic import Primitive
 from aiokanren.goals.core import Conj, Goal, Spelling, Verbatim, fail
@@ -44,6 +44,9 @@ class InDomain(Primitive):
         if is_constraint or not self.may_be_list:
             for term in self.integer_terms():
                 lowering.check(self.integers, term, NIL, items)
+        elif self.is_about_list() and open_end(self.terms[0]) is not None:
+            later = PostLater(self.name, EachInDomain(self.integers))
+            lowering.invoke(WhenListed(later), self.terms, items)
         else:
             lowering.check(EachInDomain(self.integers), self.terms[0], NIL, items)
 

@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from aiokanren.errors import UsageError
 from aiokanren.goals.arithmetic import Expression
 from aiokanren.recursion import Recursive, evaluate
+from aiokanren.terms.sameness import plain_form
 from aiokanren.terms.values import Variable
 
 Polynomial = dict[tuple[int, ...], int]
@@ -43,12 +44,14 @@ class Expander:
         return total
 
     def _leaf(self, value: object, scale: int) -> Polynomial:
+        value = value if isinstance(value, Variable) else plain_form(value)
         if type(value) is int:
             return {(): scale * value}
         if not isinstance(value, Variable):
             raise UsageError(
                 f"Finite domains are about integers, and {value!r} is none. Write expressions of "
-                "variables and ints under +, - and *, as in equal(x + 1, 2 * y)."
+                "variables and ints under +, - and *, as in equal(x + 1, 2 * y). "
+                "For other numbers write where(operator.lt, a, b)."
             )
         if value.serial not in self._numbers:
             self._numbers[value.serial] = len(self.variables)

@@ -6,11 +6,13 @@ from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde, conj
 from aiokanren.goals.core import Goal
 from aiokanren.goals.variables import variables
+from aiokanren.relations.arguments import expects
 from aiokanren.relations.binary.numerals import above_oneo, positiveo
 from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term
 
 
+@expects(numerals="n m total")
 @relation
 def pluso(n: Term, m: Term, total: Term) -> Goal:
     """n + m = total.
@@ -24,6 +26,7 @@ def pluso(n: Term, m: Term, total: Term) -> Goal:
     return _addo(0, n, m, total)
 
 
+@expects(numerals="n m difference")
 @relation
 def minuso(n: Term, m: Term, difference: Term) -> Goal:
     """n - m = difference. It fails where m is greater than n.

@@ -4,6 +4,7 @@ from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde, conj
 from aiokanren.goals.core import Goal
 from aiokanren.goals.variables import var, variables
+from aiokanren.relations.arguments import expects
 from aiokanren.relations.binary.addition import minuso, pluso
 from aiokanren.relations.binary.comparison import lto, narrowero, same_widtho
 from aiokanren.relations.binary.multiplication import multo
@@ -12,6 +13,7 @@ from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term
 
 
+@expects(numerals="n m quotient remainder")
 @relation
 def divo(n: Term, m: Term, quotient: Term, remainder: Term) -> Goal:
     """n = m * quotient + remainder, and remainder < m. It fails where m is zero.

@@ -4,12 +4,14 @@ from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde, conj
 from aiokanren.goals.core import Goal
 from aiokanren.goals.variables import var, variables
+from aiokanren.relations.arguments import expects
 from aiokanren.relations.binary.addition import pluso
 from aiokanren.relations.binary.numerals import above_oneo, positiveo
 from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term
 
 
+@expects(numerals="n m product")
 @relation
 def multo(n: Term, m: Term, product: Term) -> Goal:
     """n * m = product.

@@ -4,6 +4,7 @@ from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde, conj
 from aiokanren.goals.core import Goal
 from aiokanren.goals.variables import var, variables
+from aiokanren.relations.arguments import expects
 from aiokanren.relations.binary.addition import pluso
 from aiokanren.relations.binary.comparison import leo, lto, narrowero, same_widtho
 from aiokanren.relations.binary.division import divo, splito
@@ -14,6 +15,7 @@ from aiokanren.tabling.relations import relation
 from aiokanren.terms.values import Term
 
 
+@expects(numerals="n base exponent remainder")
 @relation
 def logo(n: Term, base: Term, exponent: Term, remainder: Term) -> Goal:
     """n = base ** exponent + remainder, with the greatest such exponent.
@@ -49,6 +51,7 @@ def logo(n: Term, base: Term, exponent: Term, remainder: Term) -> Goal:
     )
 
 
+@expects(numerals="base exponent power")
 @relation
 def expo(base: Term, exponent: Term, power: Term) -> Goal:
     """base ** exponent = power. Zero to the power of zero has no value.

@@ -100,11 +100,12 @@ class Expressions:
 
     def guard(self, step: Guard) -> list[str]:
         (left, right), constant = self.values(step.inputs), step.inputs[1].constant
-        if _is_singleton(constant):
+        if constant is NIL:
             return [f"{left} is {right}"]
+        same = f"{self.runtime('same')}({left}, {right})"
         if type(constant) in (str, int):
-            return [f"type({left}) is {type(constant).__name__}", f"{left} == {right}"]
-        return [f"{self.runtime('same')}({left}, {right})"]
+            return [f"({left} == {right} if type({left}) is {type(constant).__name__} else {same})"]
+        return [same]
 
     def host(self, step: Host, inputs: list[str]) -> Code:
         goal, reference = step.goal, self.constants.module.reference

@@ -8,8 +8,7 @@ from aiokanren.control.choice import Committed
 from aiokanren.errors import UsageError
 from aiokanren.facts.table import Facts, FactsCall
 from aiokanren.goals.atomic import Atomic
-from aiokanren.goals.connectives import Fresh
-from aiokanren.goals.core import Conj, Disj, Goal, Junction, Lambda, Named, Verbatim
+from aiokanren.goals.core import Conj, Disj, Fresh, Goal, Junction, Lambda, Named, Verbatim
 from aiokanren.goals.relation import Call, Definition
 from aiokanren.goals.rewriting import substitute, written_variables
 from aiokanren.goals.variables import placeholder

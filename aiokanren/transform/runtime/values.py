@@ -12,10 +12,12 @@ from weakref import WeakValueDictionary
 
 from aiokanren.errors import UsageError
 from aiokanren.terms.records import layout_of
+from aiokanren.terms.sameness import nature_of, plain_form, same_values
 from aiokanren.terms.values import Cons, NotATerm, Variable
 
 NIL: object = object()
 _SCALARS = frozenset([str, int, bool, float, bytes, type(None)])
+_NO_ATOMS = (tuple, list)
 _OPEN: object = object()  # stands for a value whose parts are being encoded
 
 
@@ -27,13 +29,22 @@ class Shape:
         self.build = build
 
 
+def _key_text(key: object) -> str:
+    """Equal for keys that are the same."""
+    if type(key) is tuple:
+        return f"({', '.join(map(_key_text, key))}{',' * (len(key) == 1)})"
+    key = plain_form(key)
+    family = nature_of(type(key)).family
+    return repr(key) if family is None else f"{family}({hash(key)})"
+
+
 class DictShape(Shape):
     """The keys of a dict. `order` has the place, as written, of each field's key."""
 
     def __init__(self, keys: Sequence[Hashable]) -> None:
         super().__init__(dict, self._build)
         self.keys = keys
-        self.order = sorted(range(len(keys)), key=lambda place: repr(keys[place]))
+        self.order = sorted(range(len(keys)), key=lambda place: _key_text(keys[place]))
         self._places = sorted(range(len(keys)), key=self.order.__getitem__)
         self._identity = encode([keys[place] for place in self.order])
 
@@ -197,9 +208,19 @@ def same(left: Any, right: Any) -> bool:
     if left is right:
         return True
     cls = type(left)
-    if cls is not type(right):
-        return False
-    return _same_parts(left, right) if cls is tuple or cls is list else bool(left == right)
+    if cls is tuple or cls is list:
+        return cls is type(right) and _same_parts(left, right)
+    if cls is type(right) and cls in _SCALARS:
+        return bool(left == right)
+    return type(right) not in _NO_ATOMS and _same_atoms(left, right)
+
+
+def _same_atoms(left: object, right: object) -> bool:
+    if type(left) in _SCALARS and type(right) in _SCALARS:
+        return type(left) is type(right) and left == right
+    if isinstance(left, Shape) or left is NIL or right is NIL:
+        return type(left) is type(right) and left == right
+    return same_values(left, right)
 
 
 def _same_parts(left: Any, right: Any) -> bool:
@@ -214,11 +235,11 @@ def _same_parts(left: Any, right: Any) -> bool:
             if one is other:
                 continue
             cls = type(one)
-            if cls is not type(other):
-                return False
             if cls is not tuple and cls is not list:
-                if not one == other:  # noqa: SIM201 (a class may define == alone)
+                if not same(one, other):
                     return False
+            elif cls is not type(other):
+                return False
             elif not is_fork:
                 is_fork = True
                 pending.append((one, other))
@@ -248,7 +269,10 @@ def has_type(value: Any, cls: type) -> bool:
         own = value[0].cls
     elif own is tuple or value is NIL:
         own = list if _unchain(value)[-1] is NIL else Cons
-    return issubclass(own, cls) and not (cls is Number and own is bool)
+    classes = [own] if own is not type(value) or own in _SCALARS else [own, type(plain_form(value))]
+    return any(issubclass(each, cls) for each in classes) and not (
+        cls is Number and bool in classes
+    )
 
 
 def is_among(value: Any, cells: Any) -> bool:
