@@ -17,7 +17,8 @@ def _compiled_sources() -> dict[str, int]:
             sources = {path: int(checksum) for checksum, path in map(str.split, record)}
     except FileNotFoundError:
         return {}
-    extensions = (os.path.join(_PACKAGE, path.removesuffix(".py") + suffix) for path in sources)
+    modules = ["native_support", *(path.removesuffix(".py") for path in sources)]
+    extensions = (os.path.join(_PACKAGE, module + suffix) for module in modules)
     return sources if all(map(os.path.exists, extensions)) else {}
 
 

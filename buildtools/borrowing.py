@@ -8,6 +8,7 @@ import ast
 from copy import deepcopy
 from typing import NamedTuple
 
+from buildtools.lifetimes import LifetimeCheck
 from buildtools.namespace import Namespace, is_object
 
 _ITEM = {"list": "PyList_GET_ITEM", "tuple": "PyTuple_GET_ITEM"}
@@ -24,7 +25,10 @@ class _Place(NamedTuple):
 
 
 class Borrowing(ast.NodeTransformer):
-    def __init__(self, function: ast.FunctionDef, namespace: Namespace, self_type: str) -> None:
+    def __init__(
+        self, function: ast.FunctionDef, namespace: Namespace, self_type: str, debug: bool
+    ) -> None:
+        self.debug = debug
         self.function = deepcopy(function)
         self.namespace = namespace
         self.is_lending = namespace.lends(function.name)
@@ -36,6 +40,9 @@ class Borrowing(ast.NodeTransformer):
         self.owned: set[str] = set()
         while self._give_up_pointers(assignments):
             pass
+        LifetimeCheck(namespace.module, namespace, self_type, self.pointers).block(
+            function.body, {}
+        )
 
     def declarations(self) -> str:
         declared = [
@@ -86,26 +93,35 @@ class Borrowing(ast.NodeTransformer):
             case ast.Attribute(value=value, attr=field) if owner := self._place(value):
                 c_type = self.namespace.fields(owner.c_type).get(field)
                 if c_type is not None and is_object(c_type):
-                    return _Place(f"<PyObject*>(<{owner.c_type}>{owner.pointer}).{field}", c_type)
+                    return _Place(
+                        f"<PyObject*>(<{owner.c_type}>{self._checked(owner)}).{field}", c_type
+                    )
             case ast.Subscript(value=value, slice=index) if (row := self._place(value)) and (
                 row.c_type in _ITEM and not isinstance(index, ast.Slice | ast.UnaryOp)
             ):
-                number = self._text(index)
-                return _Place(
-                    f"{_ITEM[row.c_type]}(<object>borrow({row.pointer}), {number})", "object"
-                )
+                items, number = f"<object>borrow({self._checked(row)})", self._text(index)
+                if self.debug:
+                    number = f"checked_index({items}, {number})"
+                item = f"{_ITEM[row.c_type]}({items}, {number})"
+                return _Place(f"borrow({item})" if self.debug else item, "object")
             case ast.Call(func=ast.Name(id=name), args=arguments) if self.namespace.lends(name):
                 if all(map(self._place, arguments)):
                     return _Place(f"{name}_lent({', '.join(map(self._text, arguments))})", "object")
         return None
 
+    def _checked(self, place: _Place) -> str:
+        """The pointer to an object whose insides are about to be read."""
+        if not self.debug:
+            return place.pointer
+        return f"checked_type({place.pointer}, <PyTypeObject*>{place.c_type})"
+
     def _text(self, node: ast.expr) -> str:
         return ast.unparse(self.visit(deepcopy(node)))
 
-    def _pointer(self, node: ast.expr | None) -> ast.Name:
+    def _pointer(self, statement: ast.stmt, node: ast.expr | None) -> ast.Name:
         place = self._place(node)
         if place is None:
-            raise ValueError(f"{self.function.name} cannot lend what nothing else holds")
+            raise self.namespace.module.error(statement, "cannot lend what nothing else holds")
         return ast.Name(place.pointer)
 
     def visit(self, node: ast.AST) -> ast.AST:
@@ -113,9 +129,11 @@ class Borrowing(ast.NodeTransformer):
             case (
                 ast.Assign(targets=[ast.Name(id=name)]) | ast.AnnAssign(target=ast.Name(id=name))
             ) if name in self.pointers:
-                return ast.Assign([ast.Name(f"{name}_at")], self._pointer(node.value), lineno=0)
+                return ast.Assign(
+                    [ast.Name(f"{name}_at")], self._pointer(node, node.value), lineno=0
+                )
             case ast.Return() if self.is_lending:
-                return ast.Return(self._pointer(node.value))
+                return ast.Return(self._pointer(node, node.value))
             case ast.AnnAssign():
                 node.annotation = ast.Name(self.namespace.annotation(node.annotation))
             case ast.Call(func=ast.Name(id=name)) if name in self.namespace.structs:

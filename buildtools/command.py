@@ -1,120 +1,134 @@
 """The build step: translate the kernel, compile it, and record which source it came from."""
 
 import os
+import shutil
+import subprocess
+import sys
 import sysconfig
-import zlib
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from subprocess import run
-from sys import executable
 
 from setuptools import Extension
 from setuptools.command.build_ext import build_ext
-from setuptools.errors import BaseError, CCompilerError
+from setuptools.errors import BaseError, CCompilerError, PlatformError
 
+from buildtools.cythonizing import SUPPORT_MODULE, Generator, write_if_changed
 from buildtools.declarations import Module, read_modules
-from buildtools.runtime import INTRINSICS
-from buildtools.translate import Translation
 
 PACKAGE = Path("aiokanren")
-GENERATED = Path("build/cython")
-RECORD = f"built{sysconfig.get_config_var('EXT_SUFFIX')}.txt"
-# Optimising the others as hard would double the time of the build, and gain little.
-HOTTEST = {
-    *("cells", "store", "unify", "watches", "patterns", "index", "machine", "clauses"),
-    *("disequality", "reify", "tree", "budgets", "streams", "cdcl"),
-    *("copying", "storage", "feeds", "lookup", "tables", "divergence"),
-}
-DIRECTIVES = (
-    "language_level=3,infer_types=True,boundscheck=False,binding=False,auto_pickle=False,"
-    "c_api_binop_methods=False"
-)
+SUFFIX = sysconfig.get_config_var("EXT_SUFFIX")
+RECORD = f"built{SUFFIX}.txt"
+# pip builds in a new directory each time, so the work that is worth keeping goes here.
+CACHE = Path("build", f"kernel{Path(SUFFIX).stem}")
+_PROBE = CACHE / "probe.c"
+# GCC's passes that cost most on Cython's long functions, and gain least there.
+_GCC_HOT = [
+    *("-fno-schedule-insns2", "-fno-tree-vectorize", "-fno-tree-vrp", "-fno-gcse"),
+    "-fno-expensive-optimizations",
+]
+_GCC_OTHER = [
+    *("-fno-tree-dominator-opts", "-fno-thread-jumps", "-fno-tree-pta", "-fno-shrink-wrap"),
+    *("-fno-forward-propagate", "-fno-ipa-modref"),
+    '-DCYTHON_SMALL_CODE=__attribute__((cold,optimize("O0")))',  # code that runs once, at import
+]
+_INLINING = "-DCYTHON_INLINE=inline __attribute__((always_inline))"
+
+
+def is_set(mode: str) -> bool:
+    return os.environ.get(f"AIOKANREN_{mode}") == "1"
 
 
 def kernel_extensions() -> list[Extension]:
-    if os.environ.get("AIOKANREN_PURE") == "1":
+    if is_set("PURE"):
         return []
-    return [
-        Extension(name, [module.path.as_posix()], extra_compile_args=compiler_flags(name))
-        for name, module in read_modules(PACKAGE).items()
-    ]
+    sources = {name: [module.path.as_posix()] for name, module in read_modules(PACKAGE).items()}
+    return [Extension(SUPPORT_MODULE, []), *(Extension(*each) for each in sources.items())]
 
 
-def compiler_flags(name: str) -> list[str]:
+def compiler_flags(is_hot: bool, is_gcc: bool) -> list[str]:
     if os.name == "nt":
         return []
-    if name.rpartition(".")[2] in HOTTEST:
-        inlining = "-DCYTHON_INLINE=inline __attribute__((always_inline))"
-        return ["-O2", "-g0", "-w", "-fno-plt", inlining]
-    return ["-O1", "-g0", "-w"]
+    flags = ["-w", "-pipe", "-DCYTHON_COMPRESS_STRINGS=0"]
+    if is_set("DEBUG"):
+        return [*flags, "-O0", "-g1", "-UNDEBUG"]
+    # Optimising every module as hard would slow the build, and gain little.
+    if is_hot:
+        return [*flags, "-O2", "-g0", "-fno-plt", _INLINING, *(_GCC_HOT if is_gcc else [])]
+    return [*flags, "-O1", "-g0", *(_GCC_OTHER if is_gcc else [])]
+
+
+def takes_gcc_flags(compiler: list[str]) -> bool:
+    if not compiler:
+        return False
+    command = [*compiler, *_GCC_HOT, *_GCC_OTHER, "-Werror", "-fsyntax-only", str(_PROBE)]
+    includes = f"-I{sysconfig.get_path('include')}"
+    return subprocess.run([*command, includes], capture_output=True, check=False).returncode == 0
 
 
 class BuildKernel(build_ext):  # type: ignore[misc]
     """Builds every extension or none: they share the layout of their objects."""
 
+    extensions: list[Extension]
+    build_lib: str
+
     def run(self) -> None:
-        self.parallel = os.cpu_count()
-        modules = read_modules(PACKAGE)
+        self.modules = read_modules(PACKAGE)
         try:
+            if sysconfig.get_config_var("Py_GIL_DISABLED"):
+                raise PlatformError("the compiled kernel needs the global interpreter lock")
             super().run()
         except (BaseError, CCompilerError, OSError) as error:
+            if is_set("STRICT"):
+                raise
             self.warn(f"the kernel will run uncompiled, since compiling it failed: {error}")
-            self.extensions: list[Extension] = []
+            self.extensions = []
             return
-        target = Path(self.get_ext_fullpath("aiokanren.any")).with_name(RECORD)
-        target.write_text("".join(map(checksum_line, modules.values())))
+        if self.extensions:
+            package = Path(self.get_ext_fullpath(SUPPORT_MODULE)).parent
+            remove_stale_extensions(package, self.modules)
+            (package / RECORD).write_text("".join(map(checksum_line, self.modules.values())))
 
     def build_extensions(self) -> None:
         self.check_compiler()
-        modules = read_modules(PACKAGE)
-        write_sources(modules)
-        with ThreadPoolExecutor(self.parallel) as pool:
-            sources = pool.map(cythonize, [modules[each.name] for each in self.extensions])
-        for extension, source in zip(self.extensions, sources, strict=True):
-            extension.sources = [str(source)]
-        super().build_extensions()
+        destination, self.build_lib = self.build_lib, str(CACHE / "lib")
+        try:
+            self.fill_cache()
+        finally:
+            self.build_lib = destination
+        for extension in self.extensions:
+            path = self.get_ext_filename(extension.name)
+            Path(destination, path).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(CACHE / "lib" / path, Path(destination, path))
+
+    def fill_cache(self) -> None:
+        """Runs Cython in this process, while the C compiler works on what is ready."""
+        generator = Generator(self.modules, CACHE, is_set("DEBUG"))
+        hot = {name for name, module in self.modules.items() if module.is_hot()} | {SUPPORT_MODULE}
+        compiler = getattr(self.compiler, "compiler_so", [])
+        is_gcc = takes_gcc_flags(compiler)
+        jobs: list[Future[None]] = []
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            # The slowest come first, so that no core is left alone with one at the end.
+            for extension in sorted(self.extensions, key=lambda each: each.name not in hot):
+                flags = extension.extra_compile_args = compiler_flags(extension.name in hot, is_gcc)
+                source = generator.c_file(extension.name, f"{sys.version!r} {compiler} {flags}")
+                extension.sources = [str(source)]
+                jobs.append(pool.submit(self.build_extension, extension))
+        for job in jobs:
+            job.result()
 
     def check_compiler(self) -> None:
-        probe = GENERATED / "probe.c"
-        write_if_changed(probe, "#include <Python.h>\n")
-        self.compiler.compile([str(probe)], output_dir=self.build_temp)
+        write_if_changed(_PROBE, "#include <Python.h>\n")
+        self.compiler.compile([str(_PROBE)], output_dir=self.build_temp)
 
 
 def checksum_line(module: Module) -> str:
-    return f"{zlib.crc32(module.path.read_bytes())} {module.path.relative_to(PACKAGE).as_posix()}\n"
+    return f"{module.checksum} {module.path.relative_to(PACKAGE).as_posix()}\n"
 
 
-def write_sources(modules: dict[str, Module]) -> None:
-    write_if_changed(GENERATED / PACKAGE / "native.pxd", INTRINSICS)
-    for module in modules.values():
-        translation = Translation(module, modules)
-        target = GENERATED / module.path
-        write_if_changed(target.with_suffix(".pyx"), translation.implementation())
-        write_if_changed(target.with_suffix(".pxd"), translation.header())
-        for package in module.path.parents[:-1]:
-            write_if_changed(GENERATED / package / "__init__.py", "")
-
-
-def write_if_changed(path: Path, text: str) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    if not path.exists() or path.read_text("utf-8") != text:
-        path.write_text(text, "utf-8")
-
-
-def cythonize(module: Module) -> Path:
-    source = module.path.with_suffix(".pyx")
-    target = (GENERATED / source).with_suffix(".c")
-    inputs = [
-        source,
-        PACKAGE / "native.pxd",
-        *(each.path.with_suffix(".pxd") for each in module.closure()),
-    ]
-    newest = max((GENERATED / path).stat().st_mtime for path in inputs)
-    if not target.exists() or target.stat().st_mtime < newest:
-        target.unlink(missing_ok=True)
-        directives = f"{DIRECTIVES},wraparound={module.indexes_from_the_end()}"
-        command = [executable, "-m", "cython", "-X", directives, "-I", ".", str(source)]
-        if run(command, cwd=GENERATED, check=False).returncode:
-            target.unlink(missing_ok=True)
-            raise RuntimeError(f"Cython rejected {module.path}")
-    return target
+def remove_stale_extensions(package: Path, modules: dict[str, Module]) -> None:
+    """An extension would hide the source of a module that is no longer compiled."""
+    for path in package.rglob(f"*{SUFFIX}"):
+        name = ".".join(path.relative_to(package.parent).parts).removesuffix(SUFFIX)
+        if name not in modules and name != SUPPORT_MODULE:
+            path.unlink()

@@ -2,7 +2,7 @@
 
 import ast
 
-from buildtools.declarations import Module, fields, imports, marked
+from buildtools.declarations import MARKER_MODULE, Module, fields, imports, marked
 
 NUMBERS = {
     "int": "Py_ssize_t",
@@ -20,18 +20,24 @@ def is_object(c_type: str) -> bool:
 
 class Namespace:
     def __init__(self, module: Module, modules: dict[str, Module]) -> None:
+        self.module = module
+        self.modules = modules
         self.classes = dict(module.classes)
         self.functions = dict(module.functions)
         self.homes: dict[str, str] = {}  # of the imported functions
+        self.compiled = {*module.classes, *module.functions, *module.constants}
         for node in imports(module):
-            source = modules.get(node.module or "")
-            for name in [alias.name for alias in node.names] if source else []:
-                assert source is not None
-                if name in source.classes:
-                    self.classes[name] = source.classes[name]
-                elif name in source.functions:
-                    self.functions[name] = source.functions[name]
-                    self.homes[name] = node.module or ""
+            names = [alias.name for alias in node.names]
+            if node.module == MARKER_MODULE:
+                self.compiled.update(names)
+            elif source := modules.get(node.module or ""):
+                self.compiled.update(filter(source.offers, names))
+                for name in names:
+                    if name in source.classes:
+                        self.classes[name] = source.classes[name]
+                    elif name in source.functions:
+                        self.functions[name] = source.functions[name]
+                        self.homes[name] = node.module or ""
         self.structs = {name for name, node in self.classes.items() if marked(node, "struct")}
 
     def c_type(self, annotation: ast.expr | None) -> str:

@@ -1,57 +1,66 @@
 """What the helpers of `aiokanren.native` mean in Cython, and those that translations call."""
 
-INTRINSICS = """\
-from cpython.list cimport PyList_GET_ITEM, PyList_SET_ITEM
-from cpython.object cimport PyObject, PyTypeObject, destructor
-from cpython.ref cimport Py_INCREF
-from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_New, PyTuple_SET_ITEM
+from buildtools.headers import Header
 
-ctypedef PyObject* Borrowed
+# Cython's own declarations of the C API are long, and would be read again for each module.
+_C_API = {
+    "destructor": "ctypedef void (*destructor)(void*) noexcept",
+    "PyTypeObject": "ctypedef struct PyTypeObject:\n        destructor tp_dealloc",
+    "PyObject": "ctypedef struct PyObject:\n        PyTypeObject* ob_type",
+    "PyList_GET_ITEM": "PyObject* PyList_GET_ITEM(object, Py_ssize_t)",
+    "PyList_SET_ITEM": "void PyList_SET_ITEM(object, Py_ssize_t, object)",
+    "PyTuple_GET_ITEM": "PyObject* PyTuple_GET_ITEM(object, Py_ssize_t)",
+    "PyTuple_SET_ITEM": "void PyTuple_SET_ITEM(object, Py_ssize_t, object)",
+    "PyTuple_New": "tuple PyTuple_New(Py_ssize_t)",
+    "Py_INCREF": "void Py_INCREF(object)",
+    "Py_UNREACHABLE": "void Py_UNREACHABLE()",
+    "PyObject_GC_UnTrack": "void PyObject_GC_UnTrack(void*)",
+    "PyObject_Malloc": "void* PyObject_Malloc(size_t)",
+    "PyObject_Free": "void PyObject_Free(void*)",
+    "PyObject_Init": "PyObject* PyObject_Init(PyObject*, PyTypeObject*)",
+    "PyObject_TypeCheck": "bint PyObject_TypeCheck(PyObject*, PyTypeObject*)",
+    "PyErr_NoMemory": "PyObject* PyErr_NoMemory() except NULL",
+    "retain": 'PyObject* retain "Py_NewRef"(object)',
+    "release": 'void release "Py_DECREF"(PyObject*)',
+    "adopt": 'object adopt "(PyObject*)"(PyObject*)',
+}
 
-cdef extern from "Python.h":
-    void PyObject_GC_UnTrack(void*)
-    void* PyObject_Malloc(size_t)
-    void Py_UNREACHABLE()
-    void PyObject_Free(void*)
-    PyObject* PyObject_Init(PyObject*, PyTypeObject*)
-    PyObject* PyErr_NoMemory() except NULL
-    PyObject* retain "Py_NewRef"(object)
-    void release "Py_DECREF"(PyObject*)
-    object adopt "(PyObject*)"(PyObject*)
-
+_HELPERS = {
+    "Borrowed": "ctypedef PyObject* Borrowed",
+    "blank_row": """
 cdef inline tuple blank_row(Py_ssize_t size):
     cdef tuple row = <tuple>PyTuple_New(size)
     PyObject_GC_UnTrack(<void*>row)
-    return row
-
+    return row""",
+    "fill": """
 cdef inline void fill(tuple row, Py_ssize_t index, object value) noexcept:
     Py_INCREF(value)
-    PyTuple_SET_ITEM(row, index, value)
-
+    PyTuple_SET_ITEM(row, index, value)""",
+    "replace_item": """
 cdef inline void replace_item(list items, Py_ssize_t index, object value) noexcept:
     cdef PyObject* old = PyList_GET_ITEM(items, index)
     Py_INCREF(value)
     PyList_SET_ITEM(items, index, value)
-    release(old)
-
+    release(old)""",
+    "untrack": """
 cdef inline void untrack(object value) noexcept:
-    PyObject_GC_UnTrack(<void*>value)
-
+    PyObject_GC_UnTrack(<void*>value)""",
+    "address_of": """
 cdef inline Py_ssize_t address_of(object value) noexcept:
-    return <Py_ssize_t><PyObject*>value
-
+    return <Py_ssize_t><PyObject*>value""",
+    "at_address": """
 cdef inline object at_address(Py_ssize_t address):
-    return <object><PyObject*>address
-
+    return <object><PyObject*>address""",
+    "borrow": """
 cdef inline PyObject* borrow(PyObject* held) except NULL:
     if held == NULL:
         Py_UNREACHABLE()  # so that the compiler drops the test for an error
-    return held
-
+    return held""",
+    "Spares": """
 cdef struct Spares:
     PyObject* first
-    int count
-
+    int count""",
+    "allocate": """
 cdef inline PyObject* allocate(Spares* spares, PyTypeObject* cls, size_t size) except NULL:
     cdef PyObject* memory = spares.first
     if memory != NULL:
@@ -61,13 +70,51 @@ cdef inline PyObject* allocate(Spares* spares, PyTypeObject* cls, size_t size) e
         memory = <PyObject*>PyObject_Malloc(size)
         if memory == NULL:
             PyErr_NoMemory()
-    return PyObject_Init(memory, cls)
-
+    return PyObject_Init(memory, cls)""",
+    "recycle": """
 cdef inline void recycle(Spares* spares, PyObject* dead) noexcept:
     if spares.count < 256:
         (<PyObject**>dead)[0] = spares.first
         spares.first = dead
         spares.count += 1
     else:
-        PyObject_Free(dead)
-"""
+        PyObject_Free(dead)""",
+}
+
+_DEBUG_HELPERS = {
+    "checked_type": """
+cdef inline PyObject* checked_type(PyObject* held, PyTypeObject* cls) except NULL:
+    if not PyObject_TypeCheck(held, cls):
+        raise TypeError("expected %r, not %r" % (<object><PyObject*>cls, type(<object>held)))
+    return held""",
+    "checked_index": """
+cdef inline Py_ssize_t checked_index(object items, Py_ssize_t index) except -1:
+    if not 0 <= index < len(items):
+        raise IndexError("index %d is out of range" % index)
+    return index""",
+    "fill": """
+cdef inline int fill(tuple row, Py_ssize_t index, object value) except -1:
+    checked_index(row, index)
+    if PyTuple_GET_ITEM(row, index) != NULL:
+        raise ValueError("a place of a row was filled twice")
+    Py_INCREF(value)
+    PyTuple_SET_ITEM(row, index, value)""",
+    "replace_item": """
+cdef inline int replace_item(list items, Py_ssize_t index, object value) except -1:
+    items[checked_index(items, index)] = value""",
+    "borrow": """
+cdef inline PyObject* borrow(PyObject* held) except NULL:
+    if held == NULL:
+        raise ValueError("a place was read before it was filled")
+    return held""",
+    # Spares would hide a use of freed memory from the debugging allocator.
+    "recycle": """
+cdef inline void recycle(Spares* spares, PyObject* dead) noexcept:
+    PyObject_Free(dead)""",
+}
+
+
+def intrinsics(debug: bool) -> Header:
+    """The header of `aiokanren.native`."""
+    c_api = {name: f'cdef extern from "Python.h":\n    {text}' for name, text in _C_API.items()}
+    return Header({}, c_api | _HELPERS | (_DEBUG_HELPERS if debug else {}))

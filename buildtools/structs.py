@@ -35,10 +35,6 @@ cdef void _release_{name}(PyObject* dying) noexcept:
 """
 
 _CONSTRUCTOR = """\
-cdef struct {name}_layout:
-    PyObject header
-    {members}
-cdef Spares spare_{name}
 cdef inline {name} new_{name}({parameters}):
     cdef {name}_layout* made = <{name}_layout*>allocate(
         &spare_{name}, <PyTypeObject*>{name}, sizeof({name}_layout))
@@ -46,20 +42,25 @@ cdef inline {name} new_{name}({parameters}):
     return <{name}>adopt(<PyObject*>made)"""
 
 
-def constructor(name: str, objects: list[str], fields: dict[str, str]) -> str:
-    """`objects` names those fields that hold one."""
-    return _CONSTRUCTOR.format(
+def constructor(name: str, objects: list[str], fields: dict[str, str]) -> dict[str, str]:
+    """The declarations that make a struct. `objects` names those fields that hold one."""
+    members = [
+        f"{'PyObject*' if field in objects else c_type} {field}" for field, c_type in fields.items()
+    ]
+    layout = [f"cdef struct {name}_layout:", "PyObject header", *members]
+    function = _CONSTRUCTOR.format(
         name=name,
-        members="\n    ".join(
-            f"{'PyObject*' if field in objects else c_type} {field}"
-            for field, c_type in fields.items()
-        ),
         parameters=", ".join(f"{c_type} {field}" for field, c_type in fields.items()),
         assignments="; ".join(
             f"made.{field} = " + (f"retain({field})" if field in objects else field)
             for field in fields
         ),
     )
+    return {
+        f"{name}_layout": "\n    ".join(layout),
+        f"spare_{name}": f"cdef Spares spare_{name}",
+        f"new_{name}": function,
+    }
 
 
 def destructor(name: str, objects: list[str]) -> str:
