@@ -20,7 +20,7 @@ SUFFIX = sysconfig.get_config_var("EXT_SUFFIX")
 RECORD = f"built{SUFFIX}.txt"
 # pip builds in a new directory each time, so the work that is worth keeping goes here.
 CACHE = Path("build", f"kernel{Path(SUFFIX).stem}")
-_PROBE = CACHE / "probe.c"
+_PRELUDE = "#define PY_SSIZE_T_CLEAN\n#include <Python.h>\n"
 # GCC's passes that cost most on Cython's long functions, and gain least there.
 _GCC_HOT = [
     *("-fno-schedule-insns2", "-fno-tree-vectorize", "-fno-tree-vrp", "-fno-gcse"),
@@ -57,12 +57,16 @@ def compiler_flags(is_hot: bool, is_gcc: bool) -> list[str]:
     return [*flags, "-O1", "-g0", *(_GCC_OTHER if is_gcc else [])]
 
 
-def takes_gcc_flags(compiler: list[str]) -> bool:
-    if not compiler:
-        return False
-    command = [*compiler, *_GCC_HOT, *_GCC_OTHER, "-Werror", "-fsyntax-only", str(_PROBE)]
+def tuned_flags(compiler: list[str], is_hot: bool) -> list[str]:
+    """The flags for GCC if it can precompile Python.h with them, or else those for any compiler."""
+    flags = compiler_flags(is_hot, is_gcc=True)
+    header = CACHE / ("hot.h" if is_hot else "other.h")
+    write_if_changed(header, _PRELUDE)
     includes = f"-I{sysconfig.get_path('include')}"
-    return subprocess.run([*command, includes], capture_output=True, check=False).returncode == 0
+    command = [*compiler, *flags, includes, str(header), "-o", f"{header}.gch"]
+    if compiler and subprocess.run(command, capture_output=True, check=False).returncode == 0:
+        return [*flags, "-include", str(header)]
+    return compiler_flags(is_hot, is_gcc=False)
 
 
 class BuildKernel(build_ext):  # type: ignore[misc]
@@ -103,14 +107,14 @@ class BuildKernel(build_ext):  # type: ignore[misc]
     def fill_cache(self) -> None:
         """Runs Cython in this process, while the C compiler works on what is ready."""
         generator = Generator(self.modules, CACHE, is_set("DEBUG"))
-        hot = {name for name, module in self.modules.items() if module.is_hot()} | {SUPPORT_MODULE}
+        hot = {name for name, module in self.modules.items() if module.is_hot()}
         compiler = getattr(self.compiler, "compiler_so", [])
-        is_gcc = takes_gcc_flags(compiler)
+        choices = {is_hot: tuned_flags(compiler, is_hot) for is_hot in (False, True)}
         jobs: list[Future[None]] = []
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             # The slowest come first, so that no core is left alone with one at the end.
             for extension in sorted(self.extensions, key=lambda each: each.name not in hot):
-                flags = extension.extra_compile_args = compiler_flags(extension.name in hot, is_gcc)
+                flags = extension.extra_compile_args = choices[extension.name in hot]
                 source = generator.c_file(extension.name, f"{sys.version!r} {compiler} {flags}")
                 extension.sources = [str(source)]
                 jobs.append(pool.submit(self.build_extension, extension))
@@ -118,8 +122,9 @@ class BuildKernel(build_ext):  # type: ignore[misc]
             job.result()
 
     def check_compiler(self) -> None:
-        write_if_changed(_PROBE, "#include <Python.h>\n")
-        self.compiler.compile([str(_PROBE)], output_dir=self.build_temp)
+        probe = CACHE / "probe.c"
+        write_if_changed(probe, _PRELUDE)
+        self.compiler.compile([str(probe)], output_dir=self.build_temp)
 
 
 def checksum_line(module: Module) -> str:

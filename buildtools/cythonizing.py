@@ -17,6 +17,7 @@ _DIRECTIVES = {
     "binding": False,
     "auto_pickle": False,
     "c_api_binop_methods": False,
+    "optimize.unpack_method_calls": False,
     "emit_code_comments": False,
 }
 
