@@ -61,7 +61,7 @@ def tuned_flags(compiler: list[str], is_hot: bool) -> list[str]:
     """The flags for GCC if it can precompile Python.h with them, or else those for any compiler."""
     flags = compiler_flags(is_hot, is_gcc=True)
     header = CACHE / ("hot.h" if is_hot else "other.h")
-    write_if_changed(header, _PRELUDE)
+    write_if_changed(header, f"#ifdef __clang__\n#error not GCC\n#endif\n{_PRELUDE}")
     includes = f"-I{sysconfig.get_path('include')}"
     command = [*compiler, *flags, includes, str(header), "-o", f"{header}.gch"]
     if compiler and subprocess.run(command, capture_output=True, check=False).returncode == 0:
