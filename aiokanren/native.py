@@ -1,7 +1,7 @@
 """Markers for the build, which compiles every module that imports this one.
 
 Uncompiled, they change nothing. Compiled, annotations become C types: `int` is a machine word,
-and a `Final` name at the top of a module is a C constant.
+and a `Final` name at the top of a module is a C constant. docs/building.md gives the rules.
 """
 
 from collections.abc import Callable
