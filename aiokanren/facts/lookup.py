@@ -6,7 +6,7 @@ from typing import Any, Final
 
 from aiokanren.facts.storage import History, Storage
 from aiokanren.kernel.machine import Machine, Procedure, row_of
-from aiokanren.native import Row, blank_row, fill, native
+from aiokanren.native import Row, blank_row, fill, native  # native: hot
 from aiokanren.scheduler.feeds import offer
 from aiokanren.terms.cells import embed
 from aiokanren.terms.copying import resolved

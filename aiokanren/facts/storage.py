@@ -8,7 +8,7 @@ from sys import maxsize
 from typing import Any, Final
 
 from aiokanren.errors import UsageError
-from aiokanren.native import Row, blank_row, fill, native
+from aiokanren.native import Row, blank_row, fill, native  # native: hot
 from aiokanren.scheduler.moments import TIMELINE
 from aiokanren.terms.cells import NIL, UNHASHABLE, Atom, Cell
 from aiokanren.terms.loans import is_in_use

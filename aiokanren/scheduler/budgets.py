@@ -13,7 +13,7 @@ from typing import Final
 from aiokanren.kernel.machine import pop_frame, resume, suspend
 from aiokanren.kernel.stepping import step
 from aiokanren.kernel.store import put_aside
-from aiokanren.native import inline, native
+from aiokanren.native import inline, native  # native: hot
 from aiokanren.scheduler.tree import (
     Fork,
     Strategy,

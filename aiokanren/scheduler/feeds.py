@@ -18,7 +18,7 @@ from aiokanren.kernel.scopes import allow_parking
 from aiokanren.kernel.store import Store, forget_wakings, new_variable, undo
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import settle
-from aiokanren.native import Row, native
+from aiokanren.native import Row, native  # native: hot
 from aiokanren.scheduler.search import search_of
 from aiokanren.scheduler.suppliers import Supplier
 from aiokanren.terms.cells import Ref, shape_atom

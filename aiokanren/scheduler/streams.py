@@ -10,7 +10,7 @@ from typing import Final
 
 from aiokanren.kernel.machine import Machine, pop_frame, resume, suspend
 from aiokanren.kernel.stepping import step
-from aiokanren.native import Small, native
+from aiokanren.native import Small, native  # native: hot
 from aiokanren.scheduler.tree import (
     Fork,
     Strategy,

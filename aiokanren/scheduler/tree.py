@@ -6,7 +6,7 @@ from collections import deque
 from typing import Final, TypeAlias
 
 from aiokanren.kernel.machine import Branch, Frame, Machine, suspend
-from aiokanren.native import Small, inline, native, struct
+from aiokanren.native import Small, inline, native, struct  # native: hot
 
 FREED_AT_ONCE: Final = 512
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from aiokanren.native import inline, native
+from aiokanren.native import inline, native  # native: hot
 
 UNDECIDED: Final = 0
 SATISFIED: Final = 1

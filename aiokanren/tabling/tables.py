@@ -21,7 +21,7 @@ from aiokanren.kernel.machine import (
 )
 from aiokanren.kernel.scopes import lane_of, root_scope
 from aiokanren.kernel.store import Change, pin, restore, set_watch
-from aiokanren.native import Row, blank_row, fill, native
+from aiokanren.native import Row, blank_row, fill, native  # native: hot
 from aiokanren.scheduler.extension import Extension
 from aiokanren.scheduler.feeds import Outcome, with_new_variables
 from aiokanren.scheduler.search import Search, search_of

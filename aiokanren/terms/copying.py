@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from typing import Any, Final
 
-from aiokanren.native import Row, native, struct
+from aiokanren.native import Row, native, struct  # native: hot
 from aiokanren.terms.cells import Cell, Ref, embed, link, same_atom, walk
 from aiokanren.terms.values import Term, Variable
 
