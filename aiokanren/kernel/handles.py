@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import Any
 
 from aiokanren.goals.variables import Var
@@ -33,9 +34,7 @@ class Namespace:
 
     store: Store
     context: Term
-    met: dict[
-        Any, Any
-    ]  # those of the context's variables that `meaning` has been asked about, by serial
+    met: dict[Hashable, Variable]  # the context's variables that `meaning` has been asked about
 
     def __init__(self, store: Store, context: Term) -> None:
         self.store = store

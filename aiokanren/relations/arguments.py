@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Mapping, MappingView, Sequence, Set
 from typing import cast
 
-from aiokanren.errors import UsageError, warn
+from aiokanren.errors import warn
 from aiokanren.goals.core import Goal
 from aiokanren.goals.relation import Definition, Relation, definition_of
 from aiokanren.host.containers import item_of
@@ -62,7 +62,7 @@ class _Careful(Relation):
             else:
                 warn_unless_list(self.__name__, value)
         if any(type(plain_form(named[name])) is int for name in self.numerals):
-            raise UsageError(_numeral_advice(self.__name__))
+            warn(_numeral_advice(self.__name__))
         return super()._call(definition, list(named.values()))
 
     def _inspect(self, args: Sequence[Term]) -> None:

@@ -132,6 +132,7 @@ async def test_equal_terms_unify(left, right):
         (Interval(1, 2), (1, 2)),
     ],
 )
+@pytest.mark.filterwarnings("ignore::aiokanren.KanrenWarning")
 async def test_terms_of_another_type_shape_or_value_do_not_unify(left, right):
     assert not await unifies(left, right)
 

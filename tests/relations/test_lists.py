@@ -40,11 +40,13 @@ def test_conso_builds_and_takes_apart():
 
 
 @pytest.mark.parametrize(("term", "count"), [([], 1), ([[]], 0), ((), 0), (None, 0)])
+@pytest.mark.filterwarnings("ignore::aiokanren.KanrenWarning")
 def test_nullo_holds_only_of_the_empty_list(term, count):
     assert len(solve(x, nullo(term))) == count
 
 
 @pytest.mark.parametrize(("term", "count"), [([], 1), ([1, 2], 1), (cons(1, 2), 0), ((1,), 0)])
+@pytest.mark.filterwarnings("ignore::aiokanren.KanrenWarning")
 def test_listo_holds_only_of_proper_lists(term, count):
     assert len(solve(x, listo(term))) == count
 
@@ -148,6 +150,7 @@ def test_lengtho_generates_lists_with_their_lengths():
 
 
 @pytest.mark.parametrize("length", [3, [0], [1, 0], "three"])
+@pytest.mark.filterwarnings("ignore::aiokanren.KanrenWarning")
 def test_lengtho_fails_on_a_length_that_is_no_numeral(length):
     assert solve(x, lengtho(x, length)) == []
 

@@ -184,3 +184,10 @@ def test_the_import_brings_in_no_library_of_values():
     program = "import aiokanren, sys; print(*sys.modules)"
     libraries = {"numpy", "pandas", "polars", "pydantic", "attrs", "sqlalchemy", "asyncpg"}
     assert not libraries & set(run_python("-c", program).stdout.split())
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_comparison_warns_of_another_number_whenever_that_comes(order):
+    x = var()
+    with pytest.warns(KanrenWarning, match="where"):
+        assert run_sync(None, x, *[less(0, x), less(x, 9), eq(x, 5.0)][::order]) == []

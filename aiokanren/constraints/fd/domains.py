@@ -13,9 +13,10 @@ from aiokanren.constraints.fd.nesting import as_integer
 from aiokanren.constraints.finite import Choices, Finite
 from aiokanren.goals.core import Goal
 from aiokanren.kernel.store import Store
-from aiokanren.kernel.watches import Sort, sort_of
+from aiokanren.kernel.suspensions import WAKE
+from aiokanren.kernel.watches import Sort, sort_of, watches_of
 from aiokanren.native import native
-from aiokanren.terms.cells import Ref, unaliased, walk
+from aiokanren.terms.cells import Atom, Ref, unaliased, walk
 from aiokanren.terms.values import Term, Variable
 
 TRIED_ONE_BY_ONE: Final = 32
@@ -50,8 +51,20 @@ class Domain(Finite):
         return place < len(self.bounds) and (place & 1 == 1 or self.bounds[place] == value)
 
     def admits(self, store: Store, value: Term) -> bool:
-        value = as_integer(value)
-        return value is not None and self.has(value)
+        value = unaliased(value)
+        return type(value) is int and self.has(value)
+
+    def post(self, store: Store, left: Term, right: Term) -> bool:
+        if Finite.post(self, store, left, right):
+            return True
+        value = walk(left)
+        if type(value) is Atom and type(left) is Ref and self.is_from_arithmetic(left):
+            as_integer(value)  # for its warning
+        return False
+
+    def is_from_arithmetic(self, ref: Ref) -> bool:
+        """`domain` alone says that the user means integers, and so needs no warning."""
+        return self.size == maxsize or any([each.checker is WAKE for each in watches_of(ref)])
 
     def first(self) -> Term:
         return self.low

@@ -35,16 +35,20 @@ from aiokanren.terms.values import NotATerm, Term, Variable
 
 
 def as_integer(term: Term) -> Term:
-    """The `int` that a value is the same as, or None."""
+    """The `int` that a value which is compared is the same as, or None."""
     number = unaliased(term)
     if type(number) is int:
         return number
-    if type(number) is Atom and isinstance(value_of(number), Number):
+    if type(number) is Atom and is_other_number(value_of(number)):
         warn(
             f"Finite domains are about ints, so none of their goals holds of a "
             f"{type(value_of(term)).__name__}. For other numbers write where(operator.lt, a, b)."
         )
     return None
+
+
+def is_other_number(value: object) -> bool:
+    return isinstance(value, Number) and not isinstance(value, int)
 
 
 def nested_lists(value: object) -> Term:
