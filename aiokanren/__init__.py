@@ -33,6 +33,7 @@ from aiokanren.goals.connectives import conde, conj, disj, fresh
 from aiokanren.goals.core import Goal, fail, succeed
 from aiokanren.goals.relation import Relation
 from aiokanren.goals.variables import ANY, Free, Var, var, variables
+from aiokanren.host.aggregates import aggregate
 from aiokanren.host.containers import item_of
 from aiokanren.host.goals import compute, pconstraint, project, where
 from aiokanren.host.objects import has_attrs
@@ -66,6 +67,7 @@ __all__ = [
     "UsageError",
     "Var",
     "absento",
+    "aggregate",
     "answers",
     "booleano",
     "compute",

@@ -50,8 +50,18 @@ def _prepare(
     return search, goals[0] if len(goals) == 1 else Conj(goals)
 
 
+def _selected(search: Search, query: Term, has_proofs: bool) -> Term:
+    options = search.options
+    if not options.distinct and options.minimize is None and options.maximize is None:
+        return query
+    from aiokanren.selecting.selection import begin_selecting  # few queries need it
+
+    return begin_selecting(search, query, has_proofs)
+
+
 def begin(n: object, query: Term, goals: tuple[Goal, ...], options: Mapping[str, object]) -> Search:
     search, goal = _prepare(n, goals, options)
+    query = _selected(search, query, has_proofs=False) if options else query
     if search.options.reorder:
         from aiokanren.reordering.rollback import begin_reordering  # few queries need it
 
@@ -264,6 +274,6 @@ async def explain(
     search, goal = _prepare(n, goals, {**options, "ground": ground})
     if search.options.reorder or search.options.executor is not None:
         raise UsageError("A proof follows one plain search. Leave out reorder= and executor=.")
-    begin_explaining(search, query, goal)
+    begin_explaining(search, _selected(search, query, has_proofs=True), goal)
     await drive_to_the_end(search)
     return list(search.found)

@@ -19,6 +19,7 @@ from aiokanren.terms.values import Term
 MOST_INLINED_GOALS: Final = 12
 MOST_INLINED_DEPTH: Final = 3
 MOST_BLOCK_DEPTH: Final = 20
+MOST_JOINED: Final = 24
 
 
 @native
@@ -31,8 +32,33 @@ class Optimizing(Dialect):
     def arrange(self, items: list[Item]) -> list[Item]:
         return with_checks_hoisted(items)
 
+    def join_calls(self, lowering: Lowering, calls: list[Item]) -> list[Item]:
+        runs: list[list[Item]] = []
+        for item in calls:
+            if runs and len(runs[-1]) < MOST_JOINED and are_alike(runs[-1][0], item):
+                runs[-1].append(item)
+            else:
+                runs.append([item])
+        return [item for run in runs for item in (run if len(run) == 1 else joined(run))]  # type: ignore[arg-type]
+
 
 OPTIMIZING: Final = Optimizing(False, False)
+
+
+def are_alike(one: Item, other: Item) -> bool:
+    if type(one) is not Invocation or type(other) is not Invocation:
+        return False
+    return type(one.procedure) is type(other.procedure)
+
+
+def joined(run: list[Invocation]) -> list[Invocation]:
+    arities = [len(each.templates) for each in run]
+    procedure = run[0].procedure.joined([each.procedure for each in run[1:]], arities)
+    if procedure is None:
+        return run
+    whole = Invocation(procedure, [template for each in run for template in each.templates])
+    whole.goal = run[0].goal
+    return [whole]
 
 
 def lower_or_inline(lowering: Lowering, call: Call, items: list[Item]) -> Recursive[None] | None:

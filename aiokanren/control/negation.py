@@ -7,7 +7,7 @@ from aiokanren.constraints.constrain import lower_as_constraint
 from aiokanren.constraints.ground_tests import lower_ground_test
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import Closure, first_governor, reachable
-from aiokanren.goals.core import Goal, Not, as_goal
+from aiokanren.goals.core import Fresh, Goal, Not, as_goal
 from aiokanren.goals.rewriting import substitute
 from aiokanren.recursion import Recursive
 
@@ -17,13 +17,19 @@ def lower_negation(lowering: Lowering, goal: Not, items: list[Item]) -> Recursiv
     while type(goal.goal) is Not and type(goal.goal.goal) is Not:
         goal = goal.goal.goal  # three negations are one
     lowering.borrowed.append(written)
-    if any(each is written for each in reachable(goal.goal) or ()):
+    if any(each is written for each in reachable(goal.goal, through_tables=False) or ()):
         raise UsageError(
             f"{lowering.name} calls itself through {goal!r}, so it may have no one meaning. "
-            "Write it as a rule of an aiokanren.stable.Program."
+            "If the data has no cycle there, write @relation(tabled=True). Otherwise write it as "
+            "a rule of an aiokanren.stable.Program."
         )
     if (governor := first_governor(goal)) is not None:
         governor._lower_around(lowering, goal, items)
+        return
+    own, inner = (
+        (goal.goal.variables, goal.goal.body) if type(goal.goal) is Fresh else ((), goal.goal)
+    )
+    if inner._lower_absence(lowering, own, items):
         return
     opposite = goal.derived("complement", complement)
     if opposite is None:

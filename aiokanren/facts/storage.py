@@ -8,6 +8,7 @@ from sys import maxsize
 from typing import Any, Final
 
 from aiokanren.errors import UsageError
+from aiokanren.facts.paths import PathIndex, ground_parts
 from aiokanren.native import Row, blank_row, fill, native  # native: hot
 from aiokanren.scheduler.moments import TIMELINE
 from aiokanren.terms.cells import NIL, UNHASHABLE, Atom, Cell
@@ -16,6 +17,7 @@ from aiokanren.terms.rows import (
     EVERY_COLUMN,
     LONGEST_SCAN,
     DistinctRows,
+    Index,
     are_same_rows,
     hash_columns,
 )
@@ -23,6 +25,8 @@ from aiokanren.terms.values import Term
 
 LONGEST_WAIT: Final = 0.05  # seconds, for the lock under which an index is extended
 LEAST_STAMPS: Final = 64
+LEAST_FOR_PATHS: Final = 16  # rows
+MOST_INDEXES: Final = 24  # past these, a table gets no more on the parts of its records
 
 
 @native
@@ -70,20 +74,39 @@ class History(DistinctRows):
 
         None if the index has only come nearer to being ready.
         """
-        if not columns:
+        index: Index | None = None
+        if columns + 1 == 1 << min(len(terms), 62):
+            return self.whole.group(self.whole.hash_of(terms)) or [] if columns else self.items
+        if len(self.items) >= LEAST_FOR_PATHS and has_cell(terms):
+            index = self.index_on_parts(terms, columns)
+        if index is None and not columns:
             return self.items
-        index = self.whole if columns + 1 == 1 << min(len(terms), 62) else self.index_on(columns)
-        if index is not self.whole and index.covered < len(self.items):
+        index = index or self.index_on(columns)
+        if index.covered < len(self.items):
             if index.is_extending or not TIMELINE.lock.acquire(True, LONGEST_WAIT):
                 return self.items  # a query never waits for long, so it is part of no deadlock
             index.is_extending = True
             try:
-                if not index.extend(self.items):
+                if not index.extend(self.items) or index.is_partial:
                     return None
             finally:
                 index.is_extending = False
                 TIMELINE.lock.release()
         return index.group(index.hash_of(terms)) or []
+
+    def index_on_parts(self, terms: Row, columns: int) -> Index | None:
+        paths = ground_parts(terms)
+        index: Index | None = self.indexes.get((columns, paths))
+        if index is None and paths and len(self.indexes) < MOST_INDEXES:
+            index = self.indexes.setdefault((columns, paths), PathIndex(columns, paths))
+        return None if index is None or index.is_partial else index
+
+
+def has_cell(terms: Row) -> bool:
+    for place in range(len(terms)):
+        if type(terms[place]) is Cell:
+            return True
+    return False
 
 
 @native
@@ -133,6 +156,19 @@ class Storage:
             TIMELINE.time += 1
             if len(history.added) >= self.unstamp_at:
                 self.drop_old_stamps(min(TIMELINE.times_held(), default=maxsize))
+
+    def add_plain(self, row: object) -> bool:
+        """A quick way for a first row that is a tuple of `str` and `int`. False for any other."""
+        if type(row) is not tuple or len(row) != self.arity or not row:
+            return False
+        for value in row:
+            if type(value) is not str and type(value) is not int:
+                return False
+        terms = stored_row(row)
+        code = hash_columns(terms, EVERY_COLUMN)
+        if not self.history.has_like(terms, code):
+            self.history.append(terms, code)
+        return True
 
     def has(self, terms: Sequence[Term]) -> bool:
         row, history = stored_row(terms), self.history

@@ -8,19 +8,22 @@ from aiokanren.compiler.lowering import Lowering
 from aiokanren.constraints.goals import Denial
 from aiokanren.errors import UsageError
 from aiokanren.facts.constraining import NoRow, SomeRow
-from aiokanren.facts.lookup import LookUp
+from aiokanren.facts.lookup import Absence, LookUp
 from aiokanren.facts.storage import Storage
 from aiokanren.goals.atomic import Atomic, with_any
 from aiokanren.goals.core import Effects, Goal
 from aiokanren.goals.rebinding import Rebindable
 from aiokanren.goals.relation import SelfContained
+from aiokanren.goals.rewriting import variables_in
 from aiokanren.goals.variables import ANY
+from aiokanren.kernel.delays import WhenGround
 from aiokanren.scheduler.moments import TIMELINE
 from aiokanren.terms.cells import embed
 from aiokanren.terms.reify import plain
+from aiokanren.terms.rows import WIDEST_MASK
 from aiokanren.terms.snapshot import snapshot
 from aiokanren.terms.tabular import as_sequence, by_columns, checked_columns, read_frame, values_in
-from aiokanren.terms.values import Term
+from aiokanren.terms.values import Term, Variable
 
 
 class Facts(SelfContained, Rebindable):
@@ -54,7 +57,8 @@ class Facts(SelfContained, Rebindable):
         if self._columns is not None:
             self._storage.arity = len(self._columns)
         for row in rows:
-            self._add(self._values_in(row), is_original=True)
+            if not self._storage.add_plain(row):
+                self._add(self._values_in(row), is_original=True)
 
     def add(self, /, *row: Any, **named: Any) -> None:
         """Adds a row, unless it is there."""
@@ -149,6 +153,20 @@ class FactsCall(Atomic):
             lowering.invoke(SomeRow(storage, lowering.borrow(self)), self.terms, items)
         else:
             lowering.invoke(LookUp(storage), self.terms, items).goal = self
+
+    def _lower_absence(
+        self, lowering: Lowering, own: Sequence[Variable], items: list[Item]
+    ) -> bool:
+        serials = {each.serial for each in own}
+        is_open = [isinstance(term, Variable) and term.serial in serials for term in self.terms]
+        known = [term for term, skips in zip(self.terms, is_open, strict=True) if not skips]
+        is_simple = sum(is_open) == len(serials & variables_in(self.terms).keys())
+        if not is_simple or serials & variables_in(known).keys() or len(is_open) >= WIDEST_MASK:
+            return False
+        columns = sum(1 << place for place, skips in enumerate(is_open) if not skips)
+        absent = Absence(lowering.borrow(self.facts._storage), lowering.borrow(self), columns)
+        lowering.invoke(WhenGround(absent, range(len(known))), known, items)
+        return True
 
     def _opposite(self, in_constraint: bool) -> Goal | None:
         return Denial(self) if in_constraint else None

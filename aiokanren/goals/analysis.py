@@ -1,11 +1,12 @@
 """What a goal can lead to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from aiokanren.goals.core import Effects, Goal
 from aiokanren.goals.owners import VariableOwner
 from aiokanren.goals.relation import Body, Call, Definition, Traits
 from aiokanren.goals.rewriting import Variables, written_variables
+from aiokanren.terms.values import Variable
 
 _MOST_DEFINITIONS = 500  # keyword-only values can make endlessly many
 
@@ -22,12 +23,14 @@ def subgoals(goal: Goal) -> Iterator[Goal]:
         pending += reversed(parts.values())
 
 
-def reachable(goal: Goal) -> list[Goal] | None:
+def reachable(goal: Goal, through_tables: bool = True) -> list[Goal] | None:
     """Its subgoals, and those of every relation that it can call. None if they cannot be told."""
     found = list(subgoals(goal))
     definitions: set[Definition] = set()
     for each in found:
-        if isinstance(each, Call) and each.definition not in definitions:
+        if not isinstance(each, Call) or not (through_tables or type(each) is Call):
+            continue
+        if each.definition not in definitions:
             definitions.add(each.definition)
             body = each.definition.body_if_sound()
             if body is None or len(definitions) > _MOST_DEFINITIONS:
@@ -69,10 +72,15 @@ def traits_of(definition: Definition) -> Traits:
 
 
 class Closure(Definition):
-    """A goal as the body of a relation, whose parameters are the goal's free variables."""
+    """A goal as the body of a relation, whose parameters are the goal's free variables.
 
-    def __init__(self, name: str, goal: Goal) -> None:
+    Those in `last` come after the others, even if the goal does not mention them.
+    """
+
+    def __init__(self, name: str, goal: Goal, last: Sequence[Variable] = ()) -> None:
         variables = written_variables(goal) | captured_variables(goal)
+        for each in last:
+            variables[each.serial] = variables.pop(each.serial, each)
         super().__init__(name, len(variables), None)
         self.define(Body(list(variables.values()), VariableOwner(), goal))
         self.is_transparent = True

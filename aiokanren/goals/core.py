@@ -145,6 +145,12 @@ class Goal(NotATerm):
     def _lower_around(self, lowering: Lowering, goal: Goal, items: list[Item]) -> None:
         self._refuse("_lower_around")
 
+    def _lower_absence(
+        self, lowering: Lowering, own: Sequence[Variable], items: list[Item]
+    ) -> bool:
+        """May lower its `~`, to which `own` is local, to something quicker than a sub-search."""
+        return False
+
     def _substituted(self, replace: Callable[[Term], Term], is_constraint: bool) -> Goal:
         """What it means once the variables in its own terms have values."""
         return self._refuse("_substituted") if self._terms() else self

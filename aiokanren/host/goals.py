@@ -35,7 +35,7 @@ class FunctionGoal(Atomic):
         return Spelling(self.name, [Named(self.function), *self.terms])
 
     def describe_with(self, terms: Sequence[Term]) -> str:
-        outputs = int(self.name == "compute")
+        outputs = int(isinstance(self, Compute))
         parts = [show(terms[:outputs]), name_of(self.function), show(terms[outputs:])]
         return f"{self.name}({', '.join(filter(None, parts))})"
 

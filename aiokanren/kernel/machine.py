@@ -27,6 +27,10 @@ class Procedure:
     def describe(self, args: Row) -> str:
         return f"{self.name}({show(args)})" if self.is_relation else self.name
 
+    def joined(self, others: list[Procedure], arities: list[int]) -> Procedure | None:
+        """One that makes this call and some more of its class, in an order of its own choosing."""
+        return None
+
     def step(self, machine: Machine) -> bool:
         """Does a bounded piece of work for the running branch. It may fork the branch once.
 

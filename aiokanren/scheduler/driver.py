@@ -12,6 +12,7 @@ from aiokanren.scheduler.pacing import current_pacer
 from aiokanren.scheduler.search import Search
 
 _SLICE_WITHOUT_LOOP = 0.01
+_ANSWERS_AT_ONCE = 200
 
 
 async def drive(search: Search, in_block: bool = True) -> None:
@@ -35,8 +36,10 @@ async def drive(search: Search, in_block: bool = True) -> None:
                 search.advance(pacer.deadline)
         elif pool is not None and pool.awaited:
             await _idle(search, pool, patience)
-        else:
+        elif not search.take_held_answers(_ANSWERS_AT_ONCE):
             break
+        elif pacer.is_spent():
+            await pacer.next_slice()
     if search.pool is not None:
         search.pool.slots.pause(True)
 
@@ -127,6 +130,7 @@ def drive_without_loop(search: Search) -> None:
         _finish_without_loop(search)
         raise
     if search.pool is None:
+        search.take_held_answers(search.wanted)
         _finish_without_loop(search)
     else:
         anyio.run(drive_to_the_end, search)

@@ -10,6 +10,7 @@ from aiokanren.kernel.machine import Scope
 from aiokanren.native import native
 
 HAS_WORKED: Final = -1
+HELD_BACK: Final = object()
 
 
 @native
@@ -36,6 +37,14 @@ class Extension:
 
     def notice_answer(self) -> None:
         return
+
+    def screen(self, answer: object) -> object:
+        """What the user is to get for an answer, or `HELD_BACK`."""
+        return answer
+
+    def held_answers(self, most: int) -> list[object]:
+        """Gives up some of those that it has held back, as no more will be found."""
+        return []
 
     def notice_result(self, function: Callable[..., object], result: object) -> None:
         """A function of the user's has returned, in the running branch."""

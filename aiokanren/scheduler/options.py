@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 from aiokanren.errors import UsageError
 from aiokanren.scheduler.strategies import STRATEGIES
+from aiokanren.terms.values import Term
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -41,6 +42,9 @@ class SearchOptions(TypedDict, total=False):
     timeout: float | None
     max_memory: int | None
     interrupt: bool
+    distinct: bool
+    minimize: Term
+    maximize: Term
     progress: Callable[[Stats], object] | None
     executor: Executor | None
 
@@ -54,6 +58,9 @@ class Options(NamedTuple):
     max_memory: int | None = None
     interrupt: bool = True
     ground: bool = False
+    distinct: bool = False
+    minimize: Term = None
+    maximize: Term = None
     progress: Callable[[Stats], object] | None = None
     executor: Executor | None = None
 
@@ -73,6 +80,11 @@ def _is_plain_function(value: object) -> bool:
     return callable(value) and not iscoroutinefunction(value)
 
 
+def _is_objective(value: object) -> bool:
+    return not (callable(value) or isinstance(value, str | bool))
+
+
+_OBJECTIVE = "a term that ranks the answers, such as a variable or a tuple of them"
 _CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "strategy": (
         lambda value: isinstance(value, str) and value in STRATEGIES,
@@ -85,6 +97,9 @@ _CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "max_memory": (lambda value: value is None or is_count(value), "None or a number of bytes"),
     "interrupt": (lambda value: type(value) is bool, "True or False"),
     "ground": (lambda value: type(value) is bool, "True or False"),
+    "distinct": (lambda value: type(value) is bool, "True or False"),
+    "minimize": (_is_objective, _OBJECTIVE),
+    "maximize": (_is_objective, _OBJECTIVE),
     "executor": (
         lambda value: (
             value is None
@@ -116,4 +131,6 @@ def read_options(given: Mapping[str, Any]) -> Options:
         raise UsageError(
             "Workers have their own order. With executor=, leave out reorder= and strategy=."
         )
+    if given.get("minimize") is not None and given.get("maximize") is not None:
+        raise UsageError("Give either minimize= or maximize=. For both, write minimize=(a, -b).")
     return Options(**given) if given else DEFAULTS

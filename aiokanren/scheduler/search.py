@@ -19,7 +19,7 @@ from aiokanren.kernel.store import EMPTY, Change, Store, pin, restore, undo_one
 from aiokanren.native import Row, inline, native
 from aiokanren.scheduler.awaiting.pool import JobPool
 from aiokanren.scheduler.diagnosis import diagnose
-from aiokanren.scheduler.extension import HAS_WORKED, Extension
+from aiokanren.scheduler.extension import HAS_WORKED, HELD_BACK, Extension
 from aiokanren.scheduler.moments import Moment
 from aiokanren.scheduler.options import Options, Stats
 from aiokanren.scheduler.strategies import STRATEGIES
@@ -99,12 +99,22 @@ class Search:
         return extension
 
     def accept(self, answer: object) -> None:
-        self.found.append(answer)
         self.answers += 1
         for each in self.extensions:
-            each.notice_answer()
+            extension: Extension = each
+            extension.notice_answer()
+            answer = extension.screen(answer)
+        if answer is not HELD_BACK:
+            self.found.append(answer)
         if len(self.found) >= self.wanted:
             self.store.fuel = 0
+
+    def take_held_answers(self, most: int) -> bool:
+        """For when no more will be found. Tells whether there were any."""
+        before = len(self.found)
+        for each in self.extensions:
+            self.found += each.held_answers(most)
+        return len(self.found) > before
 
     def notice_result(self, function: Callable[..., object], result: object) -> None:
         for each in self.extensions:
@@ -233,6 +243,7 @@ class Search:
 
     def limit_error(self, limit: str) -> KanrenError:
         advice = diagnose(self.strategy, self.extensions, self.pool, self.options)
+        self.take_held_answers(maxsize)
         return SearchLimitError(
             f"The search passed {limit} with {self.answers} answers so far. {advice}",
             self.found,

@@ -25,8 +25,8 @@ from aiokanren.stable.ground import GroundProgram
 from aiokanren.stable.grounding import Grounder, RuleTable, add_literal, has_literals, literals_of
 from aiokanren.stable.theory import Theory
 from aiokanren.tabling.calling import tables_of
-from aiokanren.tabling.tables import ground_row
 from aiokanren.terms.printing import show
+from aiokanren.terms.rows import ground_row
 from aiokanren.terms.values import Term
 
 PROGRAMS: Final = BranchLocal(follows_into_tables=True)  # the ids of those that it has met
@@ -77,8 +77,8 @@ def closure_of(goal: Any) -> Closure:
 def misplaced(what: str) -> UsageError:
     return UsageError(
         f"{what} is true in some models and false in others, so it cannot be decided under a "
-        "committed choice or constrain, or hidden in a project or @goal under ~ or a table. "
-        "Write the cases with ~, as in (rule(x) & a) | (~rule(x) & b)."
+        "committed choice, aggregate or constrain, or hidden in a project or @goal under ~ or a "
+        "table. Write the cases with ~, as in (rule(x) & a) | (~rule(x) & b)."
     )
 
 

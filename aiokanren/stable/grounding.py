@@ -25,10 +25,10 @@ from aiokanren.scheduler.suppliers import Supplier
 from aiokanren.scheduler.tree import Strategy
 from aiokanren.stable.ground import GroundProgram
 from aiokanren.tabling.calling import tables_of
-from aiokanren.tabling.tables import Table, Tables, ground_row
+from aiokanren.tabling.tables import Table, Tables
 from aiokanren.terms.cells import LIST, NIL, Cell, Ref, items_of, walk
 from aiokanren.terms.printing import show
-from aiokanren.terms.rows import Rows
+from aiokanren.terms.rows import Rows, ground_row
 
 # The calls of rules that the branch has taken to hold.
 LITERALS: Final = BranchLocal(follows_into_tables=False)

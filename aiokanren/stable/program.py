@@ -102,6 +102,8 @@ class Program:
         >>> anyio.run(guest_lists)
         [[], [('ada',)]]
         """
+        if options.get("minimize") is not None or options.get("maximize") is not None:
+            raise UsageError("A model has no term to rank it by. Rank a query's answers instead.")
         search = begin(None, None, (AboutModels("models", self),), {**options})
         return Answers(search, is_in_block=True)  # so that clingo works in a bare loop under trio
 

@@ -20,6 +20,10 @@ from aiokanren.terms.rows import Rows
 _LEAST_INTERVAL = 1000
 _PIECES_AT_ONCE = 100
 _IDLE_BEFORE_SWEEP = 0.02
+_CALLS_SHOWN = 12
+
+# For each table, those that its branches wait for, and whether to hear that they are complete.
+Waits = dict[Rows, list[tuple[Rows, bool]]]
 
 
 class Sweeper(Extension):
@@ -69,10 +73,12 @@ class Sweeper(Extension):
                 return False
             self._pieces, self._size = _sweep(self.tables), 0
             self._swept_at = self.tables.strategy.turns
+            self.tables.is_sweeping = True
         done = len(list(islice(self._pieces, _PIECES_AT_ONCE)))
         self._size += done
         if done < _PIECES_AT_ONCE:
             self._pieces = None
+            self.tables.is_sweeping = False
             self._swept_cuts = self.machine.lazy_cuts
             self.next_step += 8 * self._size
         return True
@@ -82,25 +88,41 @@ def _sweep(tables: Tables) -> Iterator[None]:
     """Yields after each piece of work."""
     yield from _abandon_unread(tables)
     tables.is_under_subsearch = False
-    waits: dict[Rows, list[tuple[Rows, bool]]] = {feed: [] for feed in tables.open}
+    waits: Waits = {feed: [] for feed in tables.open}
     blocked: Counter[Scope] = Counter()
     for table in tables.open.values():
-        for scope in _live_scopes(tables, table.readers):
-            yield
-            _count_blocked(scope, blocked)
-            tables.is_under_subsearch |= scope.is_subsearch
-            if scope.table in waits:
-                waits[scope.table].append((table.feed, scope.is_subsearch))
+        for read in (table, *table.views):
+            for scope in _live_scopes(tables, read.readers):
+                yield
+                needs_all = read.is_read_whole or (scope is not None and scope.is_subsearch)
+                tables.is_under_subsearch |= needs_all
+                if scope is not None and scope.table in waits:
+                    _count_blocked(scope, blocked)
+                    waits[scope.table].append((table.feed, needs_all))
+    cyclic: set[Rows] = set()
     for group in strong_components(waits, lambda feed: [each for each, _ in waits[feed]]):
         yield
+        yield from _notice_cycles(tables, group, waits, cyclic)
         if group and all(_is_blocked(tables.open[feed], blocked) for feed in group):
             yield from _complete_group(tables, group, waits)
 
 
-def _live_scopes(tables: Tables, readers: list[Branch]) -> list[Scope]:
+def _live_scopes(tables: Tables, readers: list[Branch]) -> list[Scope | None]:
     machine = tables.strategy.machine
     readers[:] = [reader for reader in readers if not is_cut_off(machine, reader.scope)]
-    return [reader.scope for reader in readers if reader.scope is not None]
+    return [reader.scope for reader in readers]
+
+
+def _notice_cycles(
+    tables: Tables, group: list[Rows], waits: Waits, cyclic: set[Rows]
+) -> Iterator[None]:
+    """Tells the tables that are on a cycle, or that read from one as it grows."""
+    for feed in group:
+        yield
+        read = [other for other, needs_all in waits[feed] if not needs_all]
+        if len(group) > 1 or feed in read or not cyclic.isdisjoint(read):
+            cyclic.add(feed)
+            tables.open[feed].notice_cycle()
 
 
 def _count_blocked(scope: Scope | None, blocked: Counter[Scope]) -> None:
@@ -110,29 +132,49 @@ def _count_blocked(scope: Scope | None, blocked: Counter[Scope]) -> None:
 
 
 def _is_blocked(table: Table, blocked: Counter[Scope]) -> bool:
-    return blocked[table.scope] == table.scope.live
+    return blocked[table.scope] == table.scope.live and not table.holds_rows_back()
 
 
-def _complete_group(
-    tables: Tables, group: list[Rows], waits: dict[Rows, list[tuple[Rows, bool]]]
-) -> Iterator[None]:
+def _complete_group(tables: Tables, group: list[Rows], waits: Waits) -> Iterator[None]:
     members = set(group)
     tested_inside = None
     for feed in group:
         yield
-        for other, is_subsearch in waits[feed]:
-            if other not in members and (is_subsearch or not other.is_complete):
+        for other, needs_all in waits[feed]:
+            if other not in members and (needs_all or not other.is_complete):
                 return  # more may come of that
-            if is_subsearch:
-                tested_inside = tables.open[other]
+            if needs_all:
+                tested_inside = feed, other
     if tested_inside is not None:
-        raise UsageError(
-            f"The tabled relation {tested_inside.name} depends on itself through ~ or a committed "
-            "choice, so it has no one meaning. Write it as a rule of an aiokanren.stable.Program."
-        )
+        raise _cycle_error(tables, _cycle_through(*tested_inside, waits))
     for feed in group:
         yield
         tables.complete(tables.open[feed])
+
+
+def _cycle_through(asker: Rows, asked: Rows, waits: Waits) -> list[Rows]:
+    callers = {asked: asker}
+    reached = [asked]
+    for feed in reached:
+        for other, _ in waits[feed]:
+            if other not in callers:
+                callers[other] = feed
+                reached.append(other)
+    cycle = [asker, callers[asker]]
+    while cycle[-1] is not asker:
+        cycle.append(callers[cycle[-1]])
+    return cycle[::-1]
+
+
+def _cycle_error(tables: Tables, cycle: list[Rows]) -> UsageError:
+    is_long = len(cycle) > _CALLS_SHOWN
+    calls = [tables.open[feed].describe() for feed in cycle[:_CALLS_SHOWN]]
+    return UsageError(
+        f"{calls[0]} depends on itself through ~, aggregate, a committed choice or a test of a "
+        f"best "
+        f"value, so it has no one meaning: {' needs '.join(calls)}{', and so on' * is_long}. Break "
+        "the cycle in the data, or write it as a rule of an aiokanren.stable.Program."
+    )
 
 
 def _abandon_unread(tables: Tables) -> Iterator[None]:
@@ -140,7 +182,8 @@ def _abandon_unread(tables: Tables) -> Iterator[None]:
     reads: dict[Rows | None, list[Rows]] = {}
     for table in tables.open.values():
         yield
-        table.scopes = {scope: None for scope in table.scopes if not is_cut_off(machine, scope)}
+        for scope in [each for each in table.scopes if is_cut_off(machine, each)]:
+            del table.scopes[scope]
         for scope in table.scopes:
             reads.setdefault(None if scope is None else scope.table, []).append(table.feed)
     needed, pending = set(), [None]

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any, Final
 
-from aiokanren.native import Row, borrowing, inline, native
-from aiokanren.terms.cells import Cell, same_atom, unaliased
-from aiokanren.terms.copying import are_identical, hash_ground
+from aiokanren.native import Row, blank_row, borrowing, fill, inline, native
+from aiokanren.terms.cells import Cell, Ref, embed, same_atom, unaliased, walk
+from aiokanren.terms.copying import are_identical, hash_ground, resolved
 from aiokanren.terms.reify import plain
 from aiokanren.terms.sameness import fingerprint
 from aiokanren.terms.values import Term
@@ -220,3 +220,36 @@ class DistinctRows(Rows):
         self.whole.insert(stored, code)
         self.items.append(stored)
         return True
+
+
+def ground_row(terms: Row) -> Row | None:
+    """The resolved terms, or None if they hold a variable."""
+    row = resolved_row(terms)
+    for place in range(len(row)):
+        if not embed(row[place]):
+            return None
+    return row
+
+
+def resolved_row(terms: Row) -> Row:
+    row = blank_row(len(terms))
+    for place in range(len(terms)):
+        term = walk(terms[place])
+        fill(row, place, resolved(term) if type(term) is Cell else term)
+    return row
+
+
+@borrowing
+def ground_columns(terms: Row) -> int:
+    """A mask of the resolved terms that are ground."""
+    columns: int = 0
+    for place in range(min(len(terms), WIDEST_MASK)):
+        term = terms[place]
+        if type(term) is not Ref and embed(term):
+            columns |= 1 << place
+    return columns
+
+
+def rows_in(group: Any) -> list[Row]:
+    """Takes what an index gives."""
+    return group if type(group) is list else [] if group is None else [group]

@@ -126,14 +126,14 @@ WARNED = {
     "items of a model": lambda: has_items(Account(id=1, suspended=True), {"suspended": True}),
     "items of a dataclass": lambda: has_items(Flags(True), {"suspended": True}),
     "ints that pandas made floats": lambda: Facts(frame_with_gap())(7),
+    "an int for a length": lambda: lengtho([1, 2, 3], 3),
+    "ints for numerals": lambda: lto(1, 2),
     "an int for a numeral, later": lambda: fresh(lambda n: eq(n, 1) & lengtho(["a"], n)),
 }
 REFUSED = {
     "formatted text": lambda: relation(lambda name: Facts([("u:eve",)])(f"u:{name}"))("eve"),
     "text in a key": lambda: relation(lambda name: eq({str(name): 1}, {"eve": 1}))("eve"),
     "an attribute of a variable": lambda: relation(lambda user: eq(user.age, 3))(Person(3)),
-    "an int for a length": lambda: lengtho([1, 2, 3], 3),
-    "ints for numerals": lambda: lto(1, 2),
     "an iterator": lambda: item_of("eve", iter(["eve"])),
     "a null collection": lambda: fresh(lambda names: eq(names, None) & item_of("eve", names)),
     "a misspelt column": lambda: Facts([("eve",)], columns=["name"])(nme="eve"),

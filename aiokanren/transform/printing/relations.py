@@ -13,7 +13,7 @@ from aiokanren.goals.relation import Call, Definition
 from aiokanren.goals.rewriting import substitute, written_variables
 from aiokanren.goals.variables import placeholder
 from aiokanren.recursion import Recursive, evaluate
-from aiokanren.tabling.relations import TabledCall
+from aiokanren.tabling.relations import BestCall, TabledCall
 from aiokanren.terms.values import Variable
 from aiokanren.transform.normal_form import outer_variables
 from aiokanren.transform.printing.layout import (
@@ -72,9 +72,18 @@ class _Printer:
         scope = _Scope(self, Names(self.module), {})
         parameters = [scope.name(each) for each in body.parameters]
         result = evaluate(scope.body(body.goal))
-        options = "(tabled=True)" if isinstance(goal, TabledCall) else ""
+        options = _relation_options(goal, parameters)
         header = call(f"def {self.names[goal.definition]}", parameters)
         return [f"@{self.public('relation')}{options}", *scope.function(header, result)]
+
+
+def _relation_options(goal: Call, parameters: Sequence[str]) -> str:
+    if not isinstance(goal, BestCall):
+        return "(tabled=True)" if isinstance(goal, TabledCall) else ""
+    place, is_descending, witnesses = goal.objective
+    names = ", ".join(quoted(parameters[each]) for each in witnesses)
+    ranked = f"{'maximize' if is_descending else 'minimize'}={quoted(parameters[place])}"
+    return f"(tabled=True, {ranked}{f', witness=[{names}]' * bool(names)})"
 
 
 class _Scope:

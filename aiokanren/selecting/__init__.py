@@ -1,0 +1,1 @@
+"""The options that choose among the answers: `distinct`, `minimize` and `maximize`."""

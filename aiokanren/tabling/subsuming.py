@@ -1,0 +1,126 @@
+"""Answers a call from the table of a more general one, through an index.
+
+The idea is from Johnson, Ramakrishnan, Ramakrishnan and Rao: A Space Efficient Engine for
+Subsumption-Based Tabled Evaluation of Logic Programs. A general table that is still open may be
+huge or endless, so a call waits for one only if it would have had to anyway.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from aiokanren.kernel.machine import Machine
+from aiokanren.native import Row
+from aiokanren.scheduler.subsearch import cut
+from aiokanren.tabling.plans import Plan
+from aiokanren.tabling.tables import NOT_FLAT, Family, Table, Tables, flat_key
+from aiokanren.terms.cells import Ref
+from aiokanren.terms.rows import WIDEST_MASK, Index, Rows, rows_in
+
+CALLERS_SEARCHED: Final = 8
+NOT_READY: Final = Rows()  # an index has only come nearer to covering its rows
+
+
+def is_flat(terms: Row, mask: int) -> bool:
+    if len(terms) >= WIDEST_MASK:
+        return False
+    for place in range(len(terms)):
+        if not mask >> place & 1:
+            if type(terms[place]) is not Ref:
+                return False
+            for earlier in range(place):
+                if terms[earlier] is terms[place]:
+                    return False
+    return True
+
+
+def subsuming_feed(
+    machine: Machine, tables: Tables, family: Family, plan: Plan, terms: Row, mask: int
+) -> Rows | None:
+    """A feed with all the answers of a call that has no table, and perhaps some that do not fit."""
+    flat = is_flat(terms, mask)
+    for each in family.masks:
+        wider: int = each
+        feed = None if wider & ~mask else tables.feeds.get(flat_key(family, wider, terms))
+        if feed is None:
+            continue
+        general: Table | None = None if feed.is_complete else origin_of(tables, feed)
+        if general is not None and not (flat and may_wait_for(machine, tables, general, plan)):
+            continue
+        found = fitting_rows(feed, terms, mask)
+        if found is None:
+            continue
+        if found is NOT_READY or general is None:
+            return found
+        return view_of(tables, general, terms, mask, found.items)
+    return None
+
+
+def origin_of(tables: Tables, feed: Rows) -> Table:
+    """The table whose branches fill an open feed."""
+    table: Table = tables.suppliers[feed]  # type: ignore[assignment]
+    return table if table.general is None else table.general
+
+
+def may_wait_for(machine: Machine, tables: Tables, general: Table, plan: Plan) -> bool:
+    """Whether the running branch works for the general table, directly or through other tables."""
+    caller = tables.table_of(machine.scope) if plan.is_stratified else None
+    for _ in range(CALLERS_SEARCHED if plan.is_finite else 1):
+        if caller is None or caller is general:
+            return caller is general
+        caller = None if caller.caller is None else tables.open.get(caller.caller)
+    return False
+
+
+def fitting_rows(feed: Rows, terms: Row, mask: int) -> Rows | None:
+    """Those that it has so far. None if an answer holds a variable."""
+    index: Index = feed.index_on(mask)
+    if not index.extend(feed.items):
+        return NOT_READY
+    if index.is_partial:
+        return None
+    found = Rows()
+    found.items = rows_in(index.group(index.hash_of(terms)))
+    found.is_complete = True
+    return found
+
+
+def view_of(tables: Tables, general: Table, terms: Row, mask: int, rows: list[Row]) -> Rows:
+    view = Table()
+    view.family = general.family
+    view.mask = mask
+    tables.register(view, flat_key(general.family, mask, terms), general.name, terms)
+    fill_from(tables, view, general, rows)
+    return view.feed
+
+
+def fill_from(tables: Tables, view: Table, general: Table | None, rows: list[Row]) -> None:
+    if general is not None:
+        tables.attach(view, general)
+    for row in rows:
+        if not view.feed.is_complete:
+            tables.pass_row(view, row)
+    if general is None and not view.feed.is_complete:
+        tables.complete(view)
+
+
+def subsumed_caller(
+    machine: Machine, tables: Tables, family: Family, terms: Row, mask: int
+) -> Table | None:
+    """The table of the running branch, if this flat call is a more general form of its own."""
+    caller = tables.table_of(machine.scope)
+    if caller is None or caller.family is not family or caller.mask == NOT_FLAT:
+        return None
+    if mask & ~caller.mask or mask == caller.mask or machine.scope is not caller.scope:
+        return None
+    if caller.views or caller.general_keys:
+        return None
+    return caller if flat_key(family, mask, terms) == flat_key(family, mask, caller.call) else None
+
+
+def hand_over(machine: Machine, tables: Tables, table: Table, feed: Rows, rows: list[Row]) -> None:
+    """Makes a view of a table that has to wait for a more general one, and ends its branches."""
+    general: Table | None = None if feed.is_complete else origin_of(tables, feed)
+    cut(machine, table.scope)
+    del tables.open[table.feed]
+    fill_from(tables, table, general, rows)
