@@ -24,6 +24,7 @@ class Measurement:
     seconds: float
     steps: int | None
     peak_bytes: int
+    answers: int | None = None
 
 
 class Reason(StrEnum):
@@ -62,7 +63,7 @@ def exit_unsupported(why: str) -> NoReturn:
     sys.exit(_UNSUPPORTED_STATUS)
 
 
-def measure(command: Sequence[str], expected_answers: int, caps: Caps) -> Outcome:
+def measure(command: Sequence[str], expected_answers: int | None, caps: Caps) -> Outcome:
     """In the parent: the best of the samples that `command` prints, if all are right."""
     try:
         finished = run_capped(command, caps)
@@ -73,10 +74,11 @@ def measure(command: Sequence[str], expected_answers: int, caps: Caps) -> Outcom
     if not samples or (finished.status != 0 and not finished.out_of_time):
         return _diagnose(finished)
     for _, answers, *_ in samples:
-        if int(answers) != expected_answers:
+        if expected_answers not in (None, int(answers)):
             return Failure(Reason.WRONG_COUNT, f"{answers} answers, not {expected_answers}")
-    seconds, _, *steps = min(samples, key=lambda sample: float(sample[0]))
-    return Measurement(float(seconds), int(steps[0]) if steps else None, finished.peak_bytes)
+    seconds, answers, *steps = min(samples, key=lambda sample: float(sample[0]))
+    step_count = int(steps[0]) if steps else None
+    return Measurement(float(seconds), step_count, finished.peak_bytes, int(answers))
 
 
 def in_turns(sides: Sequence[Callable[[], Outcome]], turns: int = TURNS) -> list[Outcome]:

@@ -15,7 +15,7 @@ PUBLIC_NAMES = {
         Relation relation Facts source where compute project goal State
         run run_sync answers holds Stats COMPILED explain Proof
         neq typeo symbolo numbero booleano absento presento one_of has_items has_attrs item_of
-        constrain pconstraint noto
+        constrain pconstraint noto aggregate
         KanrenError UsageError InstantiationError NotGroundError SearchLimitError KanrenWarning
     """,
     "aiokanren.constraints.fd": "domain equal not_equal less less_equal all_different label",
