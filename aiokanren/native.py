@@ -12,6 +12,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 Small: TypeAlias = int  # 32 bits, to keep a struct in a smaller size class
 Address: TypeAlias = object  # compiled, a pointer that does not count as a reference
+Words: TypeAlias = list[int]  # compiled, a bytearray of 32-bit numbers
 Row: TypeAlias = list[Any]  # compiled, a tuple that the collector does not track
 
 
@@ -73,3 +74,15 @@ def fill(row: Row, index: int, value: Any) -> None:
 
 def replace_item(items: list[Any], index: int, value: Any) -> None:
     items[index] = value
+
+
+def blank_words(size: int) -> Words:
+    return [0] * size
+
+
+def word_at(words: Words, index: int) -> int:
+    return words[index]
+
+
+def set_word(words: Words, index: int, value: int) -> None:
+    words[index] = value

@@ -12,6 +12,7 @@ _C_API = {
     "PyTuple_GET_ITEM": "PyObject* PyTuple_GET_ITEM(object, Py_ssize_t)",
     "PyTuple_SET_ITEM": "void PyTuple_SET_ITEM(object, Py_ssize_t, object)",
     "PyTuple_New": "tuple PyTuple_New(Py_ssize_t)",
+    "PyByteArray_AS_STRING": "char* PyByteArray_AS_STRING(object)",
     "Py_INCREF": "void Py_INCREF(object)",
     "Py_UNREACHABLE": "void Py_UNREACHABLE()",
     "PyObject_GC_UnTrack": "void PyObject_GC_UnTrack(void*)",
@@ -42,6 +43,15 @@ cdef inline void replace_item(list items, Py_ssize_t index, object value) noexce
     Py_INCREF(value)
     PyList_SET_ITEM(items, index, value)
     release(old)""",
+    "blank_words": """
+cdef inline object blank_words(Py_ssize_t size):
+    return bytearray(4 * size)""",
+    "word_at": """
+cdef inline Py_ssize_t word_at(object words, Py_ssize_t index) noexcept:
+    return (<int*>PyByteArray_AS_STRING(words))[index]""",
+    "set_word": """
+cdef inline void set_word(object words, Py_ssize_t index, Py_ssize_t value) noexcept:
+    (<int*>PyByteArray_AS_STRING(words))[index] = value""",
     "untrack": """
 cdef inline void untrack(object value) noexcept:
     PyObject_GC_UnTrack(<void*>value)""",

@@ -51,6 +51,10 @@ class Conclude(Procedure):
     It also takes whether a constraint that stays undecided is worth looking for a witness of.
     """
 
+    def __init__(self, name: str) -> None:
+        Procedure.__init__(self, name)
+        self.is_formality = True
+
     def step(self, machine: Machine) -> bool:
         store = machine.store
         items = None if store.agenda.watch is None else open_items(store, -1)

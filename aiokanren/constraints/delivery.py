@@ -13,13 +13,13 @@ from aiokanren.goals.answer import Constrained
 from aiokanren.goals.core import Goal
 from aiokanren.goals.variables import Free
 from aiokanren.kernel.handles import Namespace
-from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure, last_frame, row_of
+from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure, Sink, last_frame, row_of
 from aiokanren.kernel.store import FIRST_BIRTH
-from aiokanren.native import native, untrack
+from aiokanren.native import Row, native, untrack
 from aiokanren.scheduler.search import Search, deliver, search_of
 from aiokanren.terms.cells import NIL, Ref
 from aiokanren.terms.printing import show
-from aiokanren.terms.reify import PARTS_PER_STEP, Reifier
+from aiokanren.terms.reify import PARTS_PER_STEP, Reifier, flat_value
 from aiokanren.terms.values import Term
 
 
@@ -30,11 +30,22 @@ def name_untracked(ref: Ref, index: int) -> Free:
 
 
 @native
-class Deliver(Procedure):
+class Deliver(Sink):
     """Takes the query's term. A large one is converted over several steps."""
+
+    def take(self, machine: Machine, args: Row) -> bool:
+        search = search_of(machine)
+        value = flat_value(args[0])
+        if value is None or UNDECIDED.get(machine.store):
+            return False
+        machine.store.fuel -= 20
+        search.accept(value)
+        return True
 
     def step(self, machine: Machine) -> bool:
         if machine.position == 0:
+            if self.take(machine, machine.args):
+                return False
             reifier = Reifier(name_untracked)
             reifier.start(machine.args[0])
         else:
@@ -83,4 +94,5 @@ def begin_query(search: Search, query: Term, goal: Goal, last_call: Procedure) -
     last = concluding(last_frame(last_call, [namespace.written_term(query)]), -1)
     branch = search.begin(search.compile(goal, search.dialect, namespace), NO_ARGUMENTS, last)
     branch.horizon = branch.forked_at = FIRST_BIRTH  # nothing else knows its variables
+    search.machine.is_order_free = search.options.strategy == "auto"
     search.strategy.add(branch)

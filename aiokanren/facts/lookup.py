@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 from itertools import accumulate
-from typing import Any, Final
+from typing import Final
 
 from aiokanren.facts.storage import History, Storage
 from aiokanren.goals.atomic import Atomic
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push, row_of
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.suspensions import Entry, Suspension, is_waiting
-from aiokanren.native import Row, at_address, blank_row, fill, native  # native: hot
-from aiokanren.scheduler.feeds import offer
+from aiokanren.native import (  # native: hot
+    Row,
+    at_address,
+    blank_row,
+    borrowing,
+    fill,
+    inline,
+    native,
+    struct,
+)
+from aiokanren.scheduler.feeds import POURED_AT_ONCE, offer, pour, sink_of
 from aiokanren.terms.cells import Ref, embed
 from aiokanren.terms.copying import are_identical
 from aiokanren.terms.loans import Loan
@@ -24,23 +33,24 @@ RECENT_ENTRIES: Final = 16
 OPEN: Final = Ref(None, None, 0, False)  # never bound
 
 
-@native
+@struct
 class Cursor:
     """The rows that an index has offered for a call."""
 
     history: History
     rows: list[Row]
 
-    def __init__(self, history: History, found: Any) -> None:
-        self.history = history
-        self.rows = found if type(found) is list else [found]
 
-    def next_visible(self, place: int, time: int) -> int:
-        while place < len(self.rows):
-            if self.history.is_visible(self.rows[place], time):
-                return place
-            place += 1
-        return NO_MORE
+@inline
+@borrowing
+def next_visible(cursor: Cursor, place: int, time: int) -> int:
+    history = cursor.history
+    is_settled = history.last_added <= time and len(history.removed) == 0
+    while place < len(cursor.rows):
+        if is_settled or history.is_visible(cursor.rows[place], time):
+            return place
+        place += 1
+    return NO_MORE
 
 
 @native
@@ -49,10 +59,15 @@ class Scan(Procedure):
 
     def step(self, machine: Machine) -> bool:
         cursor: Cursor = machine.args[1]
-        place = cursor.next_visible(machine.position, machine.time)
+        place = next_visible(cursor, machine.position, machine.time)
+        sink = sink_of(machine)
+        for _ in range(0 if sink is None else POURED_AT_ONCE):
+            if place == NO_MORE or not pour(machine, machine.args[0], cursor.rows[place], sink):  # type: ignore[arg-type]
+                break
+            place = next_visible(cursor, place + 1, machine.time)
         if place == NO_MORE:
             return False
-        rest = cursor.next_visible(place + 1, machine.time)
+        rest = next_visible(cursor, place + 1, machine.time)
         return offer(machine, machine.args[0], cursor.rows[place], max(rest, 0))
 
 
@@ -203,11 +218,11 @@ class Absence(Procedure):
             return True
         machine.steps += 1
         machine.store.fuel -= 10
-        place = cursor.next_visible(0, machine.time)
+        place = next_visible(cursor, 0, machine.time)
         while place != NO_MORE:
             if self.agrees(terms, cursor.rows[place]):
                 return False
-            place = cursor.next_visible(place + 1, machine.time)
+            place = next_visible(cursor, place + 1, machine.time)
         return proceed(machine)
 
     def agrees(self, terms: Row, row: Row) -> bool:
@@ -225,4 +240,4 @@ def look_up(storage: Storage, args: Row) -> Cursor | None:
         return Cursor(history, [])  # it has had no row, and may yet get one of any length
     terms = resolved_row(args)
     found = history.candidates(terms, ground_columns(terms))
-    return None if found is None else Cursor(history, found)
+    return None if found is None else Cursor(history, found if type(found) is list else [found])

@@ -9,7 +9,7 @@ from typing import Any, Final
 
 from aiokanren.errors import UsageError
 from aiokanren.facts.paths import PathIndex, ground_parts
-from aiokanren.native import Row, blank_row, fill, native  # native: hot
+from aiokanren.native import Row, blank_row, fill, native, untrack  # native: hot
 from aiokanren.scheduler.moments import TIMELINE
 from aiokanren.terms.cells import NIL, UNHASHABLE, Atom, Cell
 from aiokanren.terms.loans import is_in_use
@@ -47,6 +47,7 @@ class History(DistinctRows):
         self.removed = {}
         self.last_added = 0
         self.holders = []
+        untrack(self.items)
 
     def is_visible(self, row: Row, time: int) -> bool:
         if self.last_added > time and self.added.get(id(row), 0) > time:

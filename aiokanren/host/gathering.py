@@ -10,7 +10,7 @@ from aiokanren.constraints.propagators import UNDECIDED
 from aiokanren.errors import InstantiationError, UsageError
 from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.keeping import keep_beyond_branch
-from aiokanren.kernel.machine import Machine, Procedure, call, row_of
+from aiokanren.kernel.machine import Machine, Procedure, Sink, call, row_of
 from aiokanren.kernel.store import Store, new_variable
 from aiokanren.native import Row, native, struct
 from aiokanren.scheduler.subsearch import ask_for_all
@@ -136,11 +136,10 @@ def cycle_error(last: Enclosing, first: Enclosing) -> UsageError:
 
 
 @native
-class Collect(Procedure):
+class Collect(Sink):
     """Takes the `Gather` with its arguments, the answers so far, and the body's own variables."""
 
-    def step(self, machine: Machine) -> bool:
-        args = machine.args
+    def take(self, machine: Machine, args: Row) -> bool:
         row = ground_row(args[3])
         if row is None:
             raise InstantiationError(
@@ -154,7 +153,7 @@ class Collect(Procedure):
         machine.store.fuel -= 10
         gathered: Gathered = args[2]
         gathered.add(row)
-        return False
+        return True
 
 
 @native

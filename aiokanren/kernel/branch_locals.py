@@ -19,7 +19,7 @@ class BranchLocal:
         self.follows_into_tables = follows_into_tables
 
     def get(self, store: Store) -> Any:
-        ref: Ref | None = store.branch_locals.get(self)
+        ref: Ref | None = store.branch_locals.get(self) if len(store.branch_locals) else None
         return None if ref is None else ref.watch
 
     def set(self, store: Store, value: Any) -> None:

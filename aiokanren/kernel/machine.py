@@ -19,13 +19,22 @@ class Procedure:
 
     name: str
     is_relation: bool  # the named strategies suspend before these
+    is_sink: bool  # whether it has `take`
+    is_formality: bool  # whether it does nothing in a branch that has had nothing on its agenda
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.is_relation = False
+        self.is_relation = self.is_sink = self.is_formality = False
 
     def describe(self, args: Row) -> str:
         return f"{self.name}({show(args)})" if self.is_relation else self.name
+
+    def take(self, machine: Machine, args: Row) -> bool:
+        """For a call that uses the bindings and ends its branch: does so now, if that is quick.
+
+        A loop over rows calls this in place of forking a branch for each row.
+        """
+        raise NotImplementedError
 
     def joined(self, others: list[Procedure], arities: list[int]) -> Procedure | None:
         """One that makes this call and some more of its class, in an order of its own choosing."""
@@ -39,6 +48,17 @@ class Procedure:
         out are `return park(...)` and `return deliver(...)`.
         """
         raise NotImplementedError
+
+
+@native
+class Sink(Procedure):
+    def __init__(self, name: str) -> None:
+        Procedure.__init__(self, name)
+        self.is_sink = True
+
+    def step(self, machine: Machine) -> bool:
+        self.take(machine, machine.args)
+        return False
 
 
 @struct
@@ -101,6 +121,7 @@ class Machine:
     alternative: Branch | None  # what the last step forked off
 
     is_diving: bool  # whether that fork is part of a finite search, best done depth first
+    is_order_free: bool  # whether answers may come in any order, and need no fork of their own
     time: int  # which decides the facts that it sees
     steps: int  # what `max_steps` counts; see `Store.fuel` for the difference
     lazy_cuts: int
@@ -108,7 +129,7 @@ class Machine:
     def __init__(self, store: Store, time: int) -> None:
         self.store = store
         self.time = time
-        self.is_diving = False
+        self.is_diving = self.is_order_free = False
         self.registers = []
         self.kept = {}
         self.driver = self.procedure = self.scope = self.alternative = None

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable
 from typing import Final
 
 from aiokanren.kernel.machine import (
+    Frame,
     Machine,
     Procedure,
     call,
@@ -18,13 +19,15 @@ from aiokanren.kernel.scopes import allow_parking
 from aiokanren.kernel.store import Store, forget_wakings, new_variable, undo
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import settle
-from aiokanren.native import Row, native  # native: hot
+from aiokanren.native import Row, inline, native  # native: hot
 from aiokanren.scheduler.search import search_of
 from aiokanren.scheduler.suppliers import Supplier
 from aiokanren.terms.cells import Ref, shape_atom
 from aiokanren.terms.copying import Copier, key_of
-from aiokanren.terms.rows import Rows
+from aiokanren.terms.rows import Rows, is_row
 from aiokanren.terms.values import Term
+
+POURED_AT_ONCE: Final = 32  # a power of two
 
 
 @native
@@ -57,6 +60,14 @@ class Read(Procedure):
             return True
         feed: Rows = machine.args[1]
         place = machine.position >> 1
+        sink = sink_of(machine)
+        while sink is not None and place < len(feed.items) and is_row(feed.items[place]):
+            if not pour(machine, machine.args[0], feed.items[place], sink):
+                break
+            place += 1
+            machine.position = 2 * place
+            if place & (POURED_AT_ONCE - 1) == 0:
+                return True
         if place < len(feed.items):
             is_last = feed.is_complete and place + 1 == len(feed.items)
             return offer(
@@ -102,6 +113,33 @@ def offer(machine: Machine, terms: Row, row: Row | Outcome, rest: int) -> bool:
     store.horizon = horizon
     machine.position = rest
     return rest != 0
+
+
+@inline
+def sink_of(machine: Machine) -> Frame | None:
+    """The call that would end the branch, if nothing else is left for it to do."""
+    frame = machine.frame
+    if not machine.is_order_free or not frame.procedure.is_formality:
+        return None
+    return (
+        frame.next if frame.next.procedure.is_sink and machine.store.agenda.watch is None else None
+    )
+
+
+def pour(machine: Machine, terms: Row, row: Row, sink: Frame) -> bool:
+    """Does for a row what a branch of its own would. False if it needs one after all."""
+    store = machine.store
+    version = store.version
+    store.horizon = store.clock
+    is_done = not unify_rows(store, terms, row)
+    if not is_done and len(store.due) == 0 and store.agenda.watch is None:
+        procedure = sink.procedure
+        is_done = procedure.take(machine, sink.args)
+    undo(store, version)
+    forget_wakings(store)
+    machine.steps += is_done
+    store.fuel -= 4
+    return is_done
 
 
 @native

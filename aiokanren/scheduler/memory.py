@@ -24,7 +24,7 @@ from aiokanren.scheduler.suppliers import Supplier
 from aiokanren.scheduler.tree import Fork, Strategy
 from aiokanren.terms.cells import Atom, Cell, Ref, value_of
 from aiokanren.terms.copying import Key
-from aiokanren.terms.rows import Index, Rows
+from aiokanren.terms.rows import Index, Rows, Slots
 from aiokanren.terms.values import Cons, Term
 
 COUNTED_AT_ONCE: Final = 1000
@@ -92,6 +92,8 @@ def parts_of(part: Any) -> Any:
         return part.item, part.next
     if cls is Scope:
         return part.parent, part.otherwise
+    if cls is Slots:
+        return part.groups, part.codes
     if cls is Key:
         return (part.cell,)
     if cls is Atom:

@@ -254,7 +254,8 @@ class Search:
             return
         now = self.now()
         self.next_report = now + REPORT_INTERVAL
-        counts = (self.machine.steps, self.store.unifications, self.strategy.branches, self.answers)
+        answers = self.answers - max(0, len(self.found) - self.wanted)
+        counts = (self.machine.steps, self.store.unifications, self.strategy.branches, answers)
         self.options.progress(Stats(*counts, now - self.started))
 
     def release(self, deadline: float) -> bool:

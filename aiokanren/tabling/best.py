@@ -17,11 +17,11 @@ from aiokanren.constraints.propagators import UNDECIDED
 from aiokanren.errors import InstantiationError, UsageError
 from aiokanren.kernel.machine import Machine, Procedure, row_of
 from aiokanren.native import Row, native
-from aiokanren.scheduler.feeds import detached, read, variant_key
+from aiokanren.scheduler.feeds import detached, read
 from aiokanren.tabling.calling import CallTable, tables_of
+from aiokanren.tabling.keys import call_key, flat_key
 from aiokanren.tabling.plans import Plan
-from aiokanren.tabling.subsuming import is_flat
-from aiokanren.tabling.tables import Family, Frontier, Table, Tables, flat_key
+from aiokanren.tabling.tables import Family, Frontier, Table, Tables
 from aiokanren.terms.cells import Ref, walk
 from aiokanren.terms.copying import resolved
 from aiokanren.terms.printing import show
@@ -205,8 +205,7 @@ class CallBest(CallTable):
             ]
         )
         mask = ground_columns(terms)
-        flat = is_flat(terms, mask)
-        key = flat_key(family, mask, terms) if flat else (variant_key(machine.store, terms), family)
+        key = call_key(machine.store, family, terms, mask)
         feed = tables.feeds.get(key)
         if feed is None:
             made = BestTable(self.objective, self.others)

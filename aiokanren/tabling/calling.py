@@ -8,19 +8,19 @@ from aiokanren.kernel.keeping import keep_beyond_branch
 from aiokanren.kernel.machine import Machine, Procedure
 from aiokanren.kernel.scopes import lane_of
 from aiokanren.native import Row, native
-from aiokanren.scheduler.feeds import read, variant_key
+from aiokanren.scheduler.feeds import read
 from aiokanren.scheduler.search import search_of
 from aiokanren.tabling.completion import Sweeper
+from aiokanren.tabling.keys import call_key, is_flat
 from aiokanren.tabling.plans import Plan
 from aiokanren.tabling.subsuming import (
     NOT_READY,
+    feed_to_follow,
     fitting_rows,
     hand_over,
-    is_flat,
-    subsumed_caller,
     subsuming_feed,
 )
-from aiokanren.tabling.tables import RECORD_ANSWER, Family, Table, Tables, flat_key
+from aiokanren.tabling.tables import RECORD_ANSWER, Family, Table, Tables
 from aiokanren.terms.cells import Ref
 from aiokanren.terms.rows import WIDEST_MASK, Rows, ground_columns, resolved_row
 from aiokanren.terms.values import Variable
@@ -59,7 +59,7 @@ class CallTable(Procedure):
         terms = resolved_row(machine.args)
         mask = ground_columns(terms)
         flat = is_flat(terms, mask)
-        key = flat_key(family, mask, terms) if flat else (variant_key(machine.store, terms), family)
+        key = call_key(machine.store, family, terms, mask)
         feed = tables.feeds.get(key)
         may_subsume = self.may_subsume and tables.annotator is None and len(terms) < WIDEST_MASK
         if feed is None and may_subsume:
@@ -73,15 +73,14 @@ class CallTable(Procedure):
                 if mask not in family.masks:
                     family.masks.append(mask)
             feed = self.begin(machine, tables, table, family, key, terms)
-        caller = (
-            subsumed_caller(machine, tables, family, terms, mask) if flat and may_subsume else None
-        )
-        if caller is not None and self.plan.is_stratified:
-            found = fitting_rows(feed, caller.call, caller.mask)
+        caller = tables.table_of(machine.scope)
+        if caller is not None and caller.mask > 0 and machine.scope is caller.scope:
+            general = feed_to_follow(tables, caller, feed)
+            found = None if general is None else fitting_rows(general, caller.call, caller.mask)
             if found is NOT_READY:
                 return pause(machine)
-            if found is not None:
-                hand_over(machine, tables, caller, feed, found.items)
+            if general is not None and found is not None:
+                hand_over(machine, tables, caller, general, found.items)
                 return False
         return read(machine, machine.args, feed)
 
@@ -94,6 +93,9 @@ class CallTable(Procedure):
         family: Family | None = tables.families.get(key)
         if family is None:
             family = tables.families[key] = Family(self.body, self.plan.relation)
+            family.may_hand_over = (
+                self.may_subsume and self.plan.is_stratified and tables.annotator is None
+            )
         return family
 
     def begin(

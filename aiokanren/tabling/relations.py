@@ -96,7 +96,11 @@ def relation(
     >>> run_sync(None, x, lasto([1, 2, 3], x))
     [3]
     """
-    witnesses = [witness] if isinstance(witness, str) else list(witness)
+    witnesses = (
+        list(witness)
+        if isinstance(witness, Iterable) and not isinstance(witness, str)
+        else [witness]
+    )
     if function is None:
         return partial(
             relation, tabled=tabled, minimize=minimize, maximize=maximize, witness=witnesses

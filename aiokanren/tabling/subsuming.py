@@ -12,26 +12,13 @@ from typing import Final
 from aiokanren.kernel.machine import Machine
 from aiokanren.native import Row
 from aiokanren.scheduler.subsearch import cut
+from aiokanren.tabling.keys import flat_key, is_flat
 from aiokanren.tabling.plans import Plan
-from aiokanren.tabling.tables import NOT_FLAT, Family, Table, Tables, flat_key
-from aiokanren.terms.cells import Ref
-from aiokanren.terms.rows import WIDEST_MASK, Index, Rows, rows_in
+from aiokanren.tabling.tables import Family, Table, Tables
+from aiokanren.terms.rows import Index, Rows, rows_in
 
 CALLERS_SEARCHED: Final = 8
 NOT_READY: Final = Rows()  # an index has only come nearer to covering its rows
-
-
-def is_flat(terms: Row, mask: int) -> bool:
-    if len(terms) >= WIDEST_MASK:
-        return False
-    for place in range(len(terms)):
-        if not mask >> place & 1:
-            if type(terms[place]) is not Ref:
-                return False
-            for earlier in range(place):
-                if terms[earlier] is terms[place]:
-                    return False
-    return True
 
 
 def subsuming_feed(
@@ -45,7 +32,9 @@ def subsuming_feed(
         if feed is None:
             continue
         general: Table | None = None if feed.is_complete else origin_of(tables, feed)
-        if general is not None and not (flat and may_wait_for(machine, tables, general, plan)):
+        if general is not None and not (
+            flat and may_wait_for(machine, tables, general, plan, mask)
+        ):
             continue
         found = fitting_rows(feed, terms, mask)
         if found is None:
@@ -62,8 +51,10 @@ def origin_of(tables: Tables, feed: Rows) -> Table:
     return table if table.general is None else table.general
 
 
-def may_wait_for(machine: Machine, tables: Tables, general: Table, plan: Plan) -> bool:
-    """Whether the running branch works for the general table, directly or through other tables."""
+def may_wait_for(machine: Machine, tables: Tables, general: Table, plan: Plan, mask: int) -> bool:
+    """Whether the running branch works for that table, or calls like this one have led to it."""
+    if plan.is_finite and mask in general.view_masks:
+        return True
     caller = tables.table_of(machine.scope) if plan.is_stratified else None
     for _ in range(CALLERS_SEARCHED if plan.is_finite else 1):
         if caller is None or caller is general:
@@ -104,18 +95,23 @@ def fill_from(tables: Tables, view: Table, general: Table | None, rows: list[Row
         tables.complete(view)
 
 
-def subsumed_caller(
-    machine: Machine, tables: Tables, family: Family, terms: Row, mask: int
-) -> Table | None:
-    """The table of the running branch, if this flat call is a more general form of its own."""
-    caller = tables.table_of(machine.scope)
-    if caller is None or caller.family is not family or caller.mask == NOT_FLAT:
+def feed_to_follow(tables: Tables, caller: Table, called: Rows) -> Rows | None:
+    """That of a more general form of the caller, for which its call would have to wait anyway."""
+    family = caller.family
+    if family is None or not family.may_hand_over or caller.views or caller.general_keys:
         return None
-    if mask & ~caller.mask or mask == caller.mask or machine.scope is not caller.scope:
-        return None
-    if caller.views or caller.general_keys:
-        return None
-    return caller if flat_key(family, mask, terms) == flat_key(family, mask, caller.call) else None
+    for each in family.masks:
+        wider: int = each
+        if wider & ~caller.mask or wider == caller.mask:
+            continue
+        feed = tables.feeds.get(flat_key(family, wider, caller.call))
+        if feed is None:
+            continue
+        if feed is called or feed.is_complete:
+            return feed
+        if called in tables.open and tables.open[called].scope in tables.suppliers[feed].scopes:
+            return feed
+    return None
 
 
 def hand_over(machine: Machine, tables: Tables, table: Table, feed: Rows, rows: list[Row]) -> None:

@@ -15,22 +15,23 @@ from aiokanren.kernel.machine import (
     Machine,
     Procedure,
     Scope,
+    Sink,
     last_frame,
     new_branch,
     row_of,
 )
 from aiokanren.kernel.scopes import lane_of, root_scope
 from aiokanren.kernel.store import Change, pin, restore, set_watch
-from aiokanren.native import Row, blank_row, fill, native  # native: hot
+from aiokanren.native import Row, native  # native: hot
 from aiokanren.scheduler.extension import HAS_WORKED, Extension
-from aiokanren.scheduler.feeds import Outcome, detached, with_new_variables
+from aiokanren.scheduler.feeds import Outcome
 from aiokanren.scheduler.search import Search, search_of
 from aiokanren.scheduler.subsearch import cut
 from aiokanren.scheduler.suppliers import Supplier
 from aiokanren.scheduler.tree import Strategy
 from aiokanren.tabling.general import GeneralAnswer
-from aiokanren.terms.cells import Cell, Ref
-from aiokanren.terms.copying import Copier, Key
+from aiokanren.tabling.keys import copy_call, flat_key
+from aiokanren.terms.cells import Ref
 from aiokanren.terms.printing import show
 from aiokanren.terms.rows import (
     EVERY_COLUMN,
@@ -55,12 +56,14 @@ class Family:
     body: Procedure
     relation: int  # the id of its definition
     masks: list[int]  # of the flat calls that have had a table
+    may_hand_over: bool  # whether its tables may become views
     frontier: Frontier | None  # of a relation that keeps its best answers
 
     def __init__(self, body: Procedure, relation: int) -> None:
         self.body = body
         self.relation = relation
         self.masks = []
+        self.may_hand_over = False
         self.frontier = None
 
 
@@ -79,8 +82,8 @@ class Frontier:
 class Table(Supplier):
     """A call that is still being solved.
 
-    A call is flat if each argument is ground or is a variable of its own. A view is the table of a
-    flat call that has no branches, as a more general table passes it the rows that fit.
+    A view is the table of a flat call that has no branches, as a more general table passes it the
+    rows that fit.
     """
 
     tables: Tables
@@ -170,21 +173,6 @@ class Table(Supplier):
             self.tables.begin(machine, view, view.key, family.body, view.call, RECORD_ANSWER)
 
 
-def flat_key(family: Family | None, mask: int, terms: Row) -> Hashable:
-    """Of the flat call that has these terms in the columns of the mask."""
-    key = blank_row(len(terms) + 1)
-    for place in range(len(terms)):
-        term = terms[place] if mask >> place & 1 else None
-        fill(key, place, Key(term) if type(term) is Cell else term)
-    fill(key, len(terms), family)
-    return tuple(key)
-
-
-def detached_row(terms: Row) -> Row:
-    copier = Copier(detached)
-    return row_of([copier.copy(term) for term in terms])
-
-
 @native
 class Annotator(Extension):
     """If a search has one, it puts something of its own in the place of each tabled answer."""
@@ -264,7 +252,7 @@ class Tables(Extension):
         They share nothing with the caller, but start near it, to switch cheaply.
         """
         store = machine.store
-        terms = row_of(with_new_variables(store, args))
+        terms = copy_call(store, args)
         self.register(table, key, body.name, args)
         self.open[table.feed] = table
         caller = self.table_of(machine.scope)
@@ -287,7 +275,7 @@ class Tables(Extension):
         table.tables = self
         table.key = key
         table.name = name
-        table.call = detached_row(args)
+        table.call = copy_call(None, args)
         self.feeds[key] = table.feed
         self.suppliers[table.feed] = table
 
@@ -373,14 +361,14 @@ class Tables(Extension):
 
 
 @native
-class Record(Procedure):
+class Record(Sink):
     """The last call of a table's branches. It takes the call's terms and the feed."""
 
-    def step(self, machine: Machine) -> bool:
-        table: Table = search_of(machine).suppliers[machine.args[1]]  # type: ignore[assignment]
+    def take(self, machine: Machine, args: Row) -> bool:
+        table: Table = search_of(machine).suppliers[args[1]]  # type: ignore[assignment]
         machine.store.fuel -= 10
-        table.record(machine, machine.args[0])
-        return False
+        table.record(machine, args[0])
+        return True
 
 
 @native

@@ -6,11 +6,12 @@ from collections.abc import Callable, Sequence
 from sys import maxsize
 from typing import Any, Final, NoReturn
 
-from aiokanren.native import borrowing, native
+from aiokanren.native import blank_row, borrowing, fill, native
 from aiokanren.terms.cells import LIST, NIL, RECORD, Atom, Cell, Ref, items_of, value_of, walk
-from aiokanren.terms.records import DictLayout
+from aiokanren.terms.records import TUPLE, DictLayout
 from aiokanren.terms.values import Cons, Term
 
+LONGEST_FLAT: Final = 16
 PARTS_PER_STEP: Final = 2000  # of a large term that is converted, either way
 
 
@@ -135,6 +136,27 @@ class Reifier:
                 self.unbound[term] = self.name(term, len(self.unbound))
             return self.unbound[term]
         return term
+
+
+def flat_value(term: Term) -> object:
+    """The value of a `str`, an `int` or a short tuple of those, and None for any other term."""
+    term = walk(term)
+    if type(term) is not Cell:
+        return term if type(term) is int or type(term) is str else None
+    cell: Cell = term
+    if cell.kind != RECORD or value_of(cell.head) is not TUPLE:
+        return None
+    values: list[Term] = []
+    while walk(cell.tail) is not NIL:
+        cell = walk(cell.tail)
+        value = walk(cell.head)
+        if (type(value) is not int and type(value) is not str) or len(values) > LONGEST_FLAT:
+            return None
+        values.append(value)
+    row = blank_row(len(values))  # the collector need not see it
+    for place in range(len(values)):
+        fill(row, place, values[place])
+    return tuple(row)
 
 
 def plain(term: Term) -> Any:

@@ -9,7 +9,21 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any, Final
 
-from aiokanren.native import Row, blank_row, borrowing, fill, inline, native
+from aiokanren.native import (
+    Row,
+    Words,
+    blank_row,
+    blank_words,
+    borrowing,
+    fill,
+    inline,
+    native,
+    replace_item,
+    set_word,
+    struct,
+    untrack,
+    word_at,
+)
 from aiokanren.terms.cells import Cell, Ref, embed, same_atom, unaliased, walk
 from aiokanren.terms.copying import are_identical, hash_ground, resolved
 from aiokanren.terms.reify import plain
@@ -18,10 +32,41 @@ from aiokanren.terms.values import Term
 
 INDEXED_AT_ONCE: Final = 1000
 FIRST_SLOTS: Final = 8
-MOVED_AT_ONCE: Final = 16
+MOVED_AT_ONCE: Final = 2048
+QUICK_GROWTH: Final = 100_000  # slots, below which a table grows fourfold
 WIDEST_MASK: Final = 30  # columns past these are never indexed on their own
 EVERY_COLUMN: Final = -1
 LONGEST_SCAN: Final = 128
+
+
+@struct
+class Slots:
+    """A hash table with open addressing. A probe reads only the codes, which lie close together."""
+
+    groups: list[Any]  # each None, a row, or a list of rows with one hash
+    codes: Words  # the complement of each group's hash, and so 0 only in a free place
+    mask: int
+
+
+def new_slots(size: int) -> Slots:
+    groups = [None] * size
+    untrack(groups)
+    return Slots(groups, blank_words(size), size - 1)
+
+
+@inline
+@borrowing
+def place_of(slots: Slots, code: int) -> int:
+    place: int = (code ^ (code >> 15)) & slots.mask
+    while word_at(slots.codes, place) != 0 and word_at(slots.codes, place) != ~code:
+        place = (place + 1) & slots.mask
+    return place
+
+
+@inline
+def put(slots: Slots, place: int, code: int, group: Any) -> None:
+    replace_item(slots.groups, place, group)
+    set_word(slots.codes, place, ~code)
 
 
 @native
@@ -29,8 +74,8 @@ class Index:
     """It catches up with new rows when it is used. Other threads may read it meanwhile."""
 
     columns: int  # a mask of bits
-    slots: list[Any]  # open addressing; each None, a row, or a list of rows with one hash
-    older: list[Any] | None  # the slots from before the last growth, until all have been moved
+    slots: Slots
+    older: Slots | None  # from before the last growth, until all its groups have been moved
     moved: int
     groups: int
     covered: int  # how many items it has looked at
@@ -39,7 +84,7 @@ class Index:
 
     def __init__(self, columns: int) -> None:
         self.columns = columns
-        self.slots = [None] * FIRST_SLOTS
+        self.slots = NO_SLOTS
         self.older = None
         self.moved = self.groups = self.covered = 0
         self.is_partial = self.is_extending = False
@@ -47,44 +92,52 @@ class Index:
     def hash_of(self, row: Row) -> int:
         return hash_columns(row, self.columns)
 
-    def place_of(self, slots: list[Any], code: int) -> int:
-        mask: int = len(slots) - 1
-        place: int = (code ^ (code >> 15)) & mask
-        while slots[place] is not None and self.hash_of(first_of(slots[place])) != code:
-            place = (place + 1) & mask
-        return place
-
     def group(self, code: int) -> Any:
         slots = self.slots
         older = self.older
-        group = slots[self.place_of(slots, code)]
-        return older[self.place_of(older, code)] if group is None and older is not None else group
+        place = place_of(slots, code)
+        if word_at(slots.codes, place) == ~code:
+            return slots.groups[place]
+        if older is None:
+            return None
+        place = place_of(older, code)
+        return older.groups[place] if word_at(older.codes, place) else None
 
     def insert(self, row: Row, code: int) -> None:
         group = self.group(code)
         if type(group) is list:
-            group.append(row)
+            rows: list[Row] = group
+            rows.append(row)
             return
-        self.slots[self.place_of(self.slots, code)] = row if group is None else [group, row]
-        self.groups += group is None
+        if self.slots is NO_SLOTS:
+            self.slots = new_slots(FIRST_SLOTS)
+        slots = self.slots
+        if group is None:
+            self.groups += 1
+            put(slots, place_of(slots, code), code, row)
+        else:
+            rows = [group, row]
+            untrack(rows)
+            put(slots, place_of(slots, code), code, rows)
         if self.older is not None:
             self.move_some(self.older)
-        elif 2 * self.groups > len(self.slots):
-            self.older = self.slots
+        elif 2 * self.groups > slots.mask:
+            self.older = slots
             self.moved = 0
-            self.slots = [None] * (2 * len(self.slots))
+            self.slots = new_slots((slots.mask + 1) * (4 if slots.mask < QUICK_GROWTH else 2))
 
-    def move_some(self, older: list[Any]) -> None:
+    def move_some(self, older: Slots) -> None:
         """Growing all at once would hold up the event loop."""
-        end: int = min(len(older), self.moved + MOVED_AT_ONCE)
+        slots = self.slots
+        end: int = min(older.mask + 1, self.moved + MOVED_AT_ONCE)
         for old_place in range(self.moved, end):
-            group = older[old_place]
-            if group is not None:
-                place = self.place_of(self.slots, self.hash_of(first_of(group)))
-                if self.slots[place] is None:
-                    self.slots[place] = group
+            code: int = ~word_at(older.codes, old_place)
+            if code >= 0:
+                place = place_of(slots, code)
+                if word_at(slots.codes, place) == 0:
+                    put(slots, place, code, older.groups[old_place])
         self.moved = end
-        if end == len(older):
+        if end > older.mask:
             self.older = None
 
     def extend(self, items: list[Any]) -> bool:
@@ -105,9 +158,7 @@ def is_row(item: object) -> bool:
     return type(item) is tuple
 
 
-@inline
-def first_of(group: Any) -> Row:
-    return group[0] if type(group) is list else group  # type: ignore[no-any-return]
+NO_SLOTS: Final = new_slots(1)  # shared by the indexes that have had no row
 
 
 @borrowing
@@ -193,12 +244,12 @@ def contents_of(row: Row) -> Hashable:
 @native
 class DistinctRows(Rows):
     whole: Index
-    crowds: dict[int, Crowd]  # by hash
+    crowds: dict[int, Crowd] | None  # by hash
 
     def __init__(self) -> None:
         Rows.__init__(self)
         self.whole = Index(EVERY_COLUMN)
-        self.crowds = {}
+        self.crowds = None
 
     def find(self, row: Row, code: int, is_thorough: bool) -> Row | None:
         """The last row like this one that was admitted."""
@@ -206,6 +257,7 @@ class DistinctRows(Rows):
         if type(group) is not list:
             return group if group is not None and are_same_rows(row, group) else None
         if len(group) > LONGEST_SCAN and not is_thorough:
+            self.crowds = self.crowds or {}
             group = self.crowds.setdefault(code, Crowd()).rows_like(row, group)
         for place in range(len(group) - 1, -1, -1):
             if are_same_rows(row, group[place]):
