@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from aiokanren import explain, run, variables
+from aiokanren import compute, explain, run, var, variables
 from aiokanren.transform import specialize
 from support.mixed_derivations import fewest_and_most
 from support.mixed_goals import Translation
@@ -30,6 +30,14 @@ async def specialized(query):
     return await search(specialize(lambda x, y, z: query(x, y, z)))
 
 
+async def ranked(query):
+    rank = var()
+    goal = query(*QUERY) & compute(rank, repr, QUERY)
+    found = await run(None, QUERY, goal, minimize=rank, max_steps=PATIENCE)
+    assert found == sorted(found, key=repr)
+    return found
+
+
 async def on_threads(query):
     with ThreadPoolExecutor(2) as pool:
         return await search(query, executor=pool)
@@ -39,6 +47,7 @@ def ways_to_run(program):
     ways = {name: partial(search, strategy=name) for name in COMPLETE_STRATEGIES}
     ways |= {"reorder": partial(search, reorder=True)}
     ways |= {"explain": explained, "specialize": specialized}
+    ways |= {"distinct": partial(search, distinct=True), "minimize": ranked}
     return ways | ({"executor": on_threads} if program.can_travel else {})
 
 
@@ -50,5 +59,8 @@ async def test_every_way_to_run_a_program_gives_the_answers_of_brute_force(seed)
     for name, way in ways_to_run(program).items():
         counts = Counter(map(repr, await way(query)))
         assert counts.keys() == expected, f"{name}: {program}"
+        if name == "distinct":
+            assert set(counts.values()) <= {1}, f"{name}: {program}"
+            continue
         miscounted = [each for each in counts if not fewest[each] <= counts[each] <= most[each]]
         assert name == "specialize" or not miscounted, f"{name}: {program}"

@@ -8,6 +8,7 @@ from aiokanren import (
     ANY,
     Facts,
     absento,
+    aggregate,
     compute,
     conda,
     condu,
@@ -83,6 +84,17 @@ def chaino(links, start, end, *, link):
     )
 
 
+def hops_along(link):
+    @relation(tabled=True, minimize="count")
+    def hops(start, count):
+        via, fewer = variables(2)
+        step = membero(start, UNIVERSE) & membero(via, UNIVERSE) & link(start, via)
+        onward = step & hops(via, fewer) & fd.equal(count, fewer + 1)
+        return (eq(start, 0) & eq(count, 0)) | onward
+
+    return hops
+
+
 class Link(NamedTuple):
     value: object
 
@@ -128,6 +140,7 @@ class Translation:
     def __init__(self, program):
         self.program, stable = program, Program()
         self.relations = [*map(self.relation, program.definitions)]
+        self.hops = [*map(hops_along, self.relations)]
         self.rules = {
             rule: (stable.choice if rule in program.choices else stable.rule)(self.rule_body(rule))
             for rule in sorted({clause.rule for clause in program.clauses} - {None})
@@ -166,6 +179,12 @@ class Translation:
                 return constrain(build(part))
             case "exists", *parts:
                 return fresh(lambda z: self.goal(("and", *parts), scope | {Z: z}))
+            case "count", count, *parts:
+                return aggregate(
+                    fill(count, scope), len, lambda z: self.goal(("and", *parts), scope | {Z: z})
+                )
+            case "best", index, *terms:
+                return self.hops[index](*fill(terms, scope))
             case "conda" | "condu" as kind, test, then, otherwise:
                 choose = conda if kind == "conda" else condu
                 return choose([build(test), build(then)], [succeed, build(otherwise)])

@@ -15,7 +15,7 @@ BITS = [0, 1]
 NAMES = X, Y, Z = "X", "Y", "Z"
 PAIRS = [(0, 1), (1, 0), (1, "a"), ("a", "a"), ("a", [1]), ([1], 0), (0, 0), (1, 1)]
 RULES = range(2)
-STAYING_HOME = ["source", "tabled", "rule", "choice", "project", "goal", "async_where"]
+STAYING_HOME = ["source", "tabled", "rule", "choice", "project", "goal", "async_where", "count"]
 
 # What a formula needs of its variables. Each level allows all that the ones before it do.
 CONSTRAINT, BRANCHING, WAITING, GROUND = range(4)
@@ -58,13 +58,13 @@ TESTS = {
 LEAVES = {
     CONSTRAINT: "eq neq neq absento presento symbolo numbero one_of less domain",
     BRANCHING: "facts source any item_of membero label call call chain",
-    WAITING: "where async_where compute pconstraint has_attrs",
+    WAITING: "where async_where compute pconstraint has_attrs best best",
     GROUND: "project goal project goal",
 }
 CONNECTIVES = {
     CONSTRAINT: "and or or not constrain",
     BRANCHING: "or",
-    WAITING: "not not exists",
+    WAITING: "not not exists count",
     GROUND: "choice choice choice choice",
 }
 
@@ -155,6 +155,8 @@ class Writer:
     def kind(self, table, level):
         kinds = " ".join(table[each] for each in range(level + 1)).split()
         unusable = self.left_out | (set() if self.definitions else {"call", "chain"})
+        if "tabled" in unusable or "call" in unusable:
+            unusable |= {"best"}
         return self.random.choice([each for each in kinds if each not in unusable])
 
     def formula(self, level, names=NAMES, depth=2):
@@ -171,6 +173,8 @@ class Writer:
                 return kind, ("or", part(CONSTRAINT), self.constrainable(level, names))
             case "exists":
                 return "not", (kind, self.generator(Z), part(WAITING))
+            case "count":
+                return kind, self.random.choice([X, Y, 2]), self.generator(Z), part(WAITING)
             case "choice":
                 return self.random.choice(["conda", "condu"]), part(), part(), part()
         return kind, part(), part()
@@ -188,7 +192,7 @@ class Writer:
         left, other = self.random.sample(names, 2)
         right = self.random.choice([other, other, self.random.choice(UNIVERSE)])
         match kind := self.kind(LEAVES, level):
-            case "call" | "chain":
+            case "call" | "chain" | "best":
                 return kind, *self.call(left, right)[1:]
             case "one_of" | "membero" | "item_of":
                 right = [right, *self.random.sample(UNIVERSE, 2)]
@@ -211,6 +215,16 @@ def fill(term, scope):
 SCOPES = [dict(zip(NAMES, row, strict=True)) for row in product(UNIVERSE, repeat=len(NAMES))]
 
 
+def fewest_hops(table, start):
+    """From `start` to 0, along the pairs of a table. None if there is no way."""
+    reached = [0]
+    for hops in range(len(UNIVERSE)):
+        if start in reached:
+            return hops
+        reached = [a for a in UNIVERSE if any(repr([a, b]) in table for b in reached)]
+    return None
+
+
 def holds(formula, scope, tables):
     def check(part, **changes):
         return holds(part, scope | changes, tables)
@@ -226,6 +240,12 @@ def holds(formula, scope, tables):
             return check(part)
         case "exists", *parts:
             return any(check(("and", *parts), Z=value) for value in UNIVERSE)
+        case "count", count, *parts:
+            found = sum(check(("and", *parts), Z=value) for value in UNIVERSE)
+            return same(fill(count, scope), found)
+        case "best", index, *terms:
+            start, hops = fill(terms, scope)
+            return same(hops, fewest_hops(tables[index], start))
         case "conda" | "condu", test, then, otherwise:
             return check(then if check(test) else otherwise)
         case "call", index, *terms:
