@@ -34,6 +34,8 @@ async def drive(search: Search, in_block: bool = True) -> None:
                 pool.raise_error()
             if search.wanted:  # or its stream has been closed meanwhile
                 search.advance(pacer.deadline)
+        elif pool is not None and pool.has_unsent and search.notice_standstill():
+            continue
         elif pool is not None and pool.awaited:
             await _idle(search, pool, patience)
         elif not search.take_held_answers(_ANSWERS_AT_ONCE):

@@ -28,6 +28,10 @@ class Extension:
         """Asked when no branch can run."""
         return False
 
+    def notice_standstill(self) -> bool:
+        """Neither a branch nor an extension has work. Tells whether it has now made a job."""
+        return False
+
     def seconds_to_idle(self) -> float:
         """How long the search may sleep before `notice_idleness` is due."""
         return inf

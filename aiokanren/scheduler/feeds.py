@@ -24,9 +24,10 @@ from aiokanren.scheduler.search import search_of
 from aiokanren.scheduler.suppliers import Supplier
 from aiokanren.terms.cells import Ref, shape_atom
 from aiokanren.terms.copying import Copier, key_of
-from aiokanren.terms.rows import Rows, is_row
+from aiokanren.terms.rows import Index, Rows, is_row, rows_in
 from aiokanren.terms.values import Term
 
+NOT_READY: Final = Rows()  # an index has only come nearer to covering its rows
 POURED_AT_ONCE: Final = 32  # a power of two
 
 
@@ -84,6 +85,25 @@ def read(machine: Machine, terms: Row, feed: Rows) -> bool:
         search_of(machine).suppliers[feed].scopes[machine.scope] = None
         allow_parking(machine.scope)
     return call(machine, READ, row_of([terms, feed]))
+
+
+def fitting_rows(feed: Rows, terms: Row, mask: int) -> Rows | None:
+    """Those that it has so far. None if one of its rows holds a variable."""
+    index: Index = feed.index_on(mask)
+    if not index.extend(feed.items):
+        return NOT_READY
+    if index.is_partial:
+        return None
+    found = Rows()
+    found.items = rows_in(index.group(index.hash_of(terms)))
+    found.is_complete = True
+    return found
+
+
+def pause(machine: Machine) -> bool:
+    """The call is made again, once the event loop has had its chance."""
+    machine.store.fuel = 0
+    return True
 
 
 def park(machine: Machine, supplier: Supplier) -> bool:

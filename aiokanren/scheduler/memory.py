@@ -145,7 +145,7 @@ class Meter(Extension):
         self.arrived += count.size + 64 * len(count.pending)
 
     def headroom(self) -> int:
-        return self.limit + self.limit // 4 - self.size
+        return self.limit + self.limit // 8 - self.size
 
     def has_work(self, is_awaiting: bool) -> bool:
         return self.count is not None or self.arrived > self.headroom() or self.size > self.limit

@@ -14,22 +14,34 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
-class Stats(NamedTuple):
-    """How far a query has come.
-
-    >>> from aiokanren import eq, run_sync, var
-    >>> x, reports = var(), []
-    >>> run_sync(None, x, eq(x, 1), progress=reports.append)
-    [1]
-    >>> reports[-1].answers
-    1
-    """
-
+class _Counts(NamedTuple):
     steps: int
     unifications: int
     branches: int
     answers: int
     seconds: float
+
+
+class Stats(_Counts):
+    """How far a query has come.
+
+    Beside the five items of the tuple, it has `source_calls`, which counts the generators that were
+    opened and the SQL statements that were sent, and `source_rows`, the rows that those gave.
+
+    >>> from aiokanren import eq, run_sync, var
+    >>> x, reports = var(), []
+    >>> run_sync(None, x, eq(x, 1), progress=reports.append)
+    [1]
+    >>> reports[-1].answers, reports[-1].source_calls
+    (1, 0)
+    """
+
+    source_calls = 0
+    source_rows = 0
+
+    def __repr__(self) -> str:
+        sources = f"source_calls={self.source_calls}, source_rows={self.source_rows}"
+        return f"{super().__repr__()[:-1]}, {sources})"
 
 
 class SearchOptions(TypedDict, total=False):

@@ -137,9 +137,13 @@ class Search:
         if self.strategy.has_work():
             return True
         for each in self.extensions:
-            if each.has_work(self.pool is not None and bool(self.pool.awaited)):
+            if each.has_work(self.pool is not None and self.pool.expects_news()):
                 return True
         return False
+
+    def notice_standstill(self) -> bool:
+        """Nothing can run. Tells whether that has made an extension start a job."""
+        return any([each.notice_standstill() for each in self.extensions])
 
     def advance(self, deadline: float) -> None:
         """Runs until the deadline, the wanted answers, or the end of the branches."""
@@ -166,7 +170,9 @@ class Search:
             self.store.is_busy = was_busy
             self.store.lock.release()
         if self.may_be_stale and (self.found or not self.can_advance()):
-            self.may_be_stale = self.pool is not None and not self.found and bool(self.pool.awaited)
+            self.may_be_stale = (
+                self.pool is not None and not self.found and self.pool.expects_news()
+            )
             if not self.may_be_stale:  # only now have all the bodies run that it rests on
                 warn_of_rebound_globals(list(self.machine.kept.values()))
         if self.options.progress is not None and self.now() >= self.next_report:
@@ -256,7 +262,10 @@ class Search:
         self.next_report = now + REPORT_INTERVAL
         answers = self.answers - max(0, len(self.found) - self.wanted)
         counts = (self.machine.steps, self.store.unifications, self.strategy.branches, answers)
-        self.options.progress(Stats(*counts, now - self.started))
+        stats = Stats(*counts, now - self.started)
+        if self.pool is not None:
+            stats.source_calls, stats.source_rows = self.pool.source_calls, self.pool.source_rows
+        self.options.progress(stats)
 
     def release(self, deadline: float) -> bool:
         """Frees the branches until the deadline, and tells whether all are gone."""

@@ -12,7 +12,12 @@ RowGenerator = Callable[..., AsyncIterator[Any]]
 
 class SourceDefinition:
     def __init__(
-        self, function: RowGenerator, needs: Iterable[str], limit: int | None, interrupt: bool
+        self,
+        function: RowGenerator,
+        needs: Iterable[str],
+        limit: int | None,
+        interrupt: bool,
+        batch: int | None,
     ) -> None:
         if not isasyncgenfunction(function):
             raise UsageError("Write @source above an `async def` that yields one tuple per row.")
@@ -33,6 +38,14 @@ class SourceDefinition:
         if type(interrupt) is not bool:
             raise UsageError(f"interrupt must be True or False, not {interrupt!r}.")
         self.may_interrupt = interrupt
+        if batch is not None and (type(batch) is not int or batch < 1):
+            raise UsageError(f"batch must be None or at least 1, not {batch!r}.")
+        if batch is not None and not self.needed_places:
+            raise UsageError(
+                f"A batch is made of keys, so {self.name} must say which parameters those are, as "
+                f"in @source(needs={self.parameters[:1]}, batch={batch})."
+            )
+        self.batch = batch
 
     def usage(self) -> str:
         return f"{self.name}({', '.join(self.parameters)})"

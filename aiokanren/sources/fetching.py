@@ -1,13 +1,14 @@
 """The call of a source."""
 
-from collections.abc import Hashable, Mapping
-from functools import cache
+from collections import defaultdict
+from collections.abc import AsyncGenerator, Callable, Hashable, Mapping, Sequence
 
 from aiokanren import native
 from aiokanren.errors import UsageError
 from aiokanren.goals.variables import name_free
 from aiokanren.kernel.keeping import keep_beyond_branch
 from aiokanren.kernel.machine import Machine, Procedure, proceed, row_of
+from aiokanren.scheduler.awaiting.pool import JobPool
 from aiokanren.scheduler.awaiting.pulling import Pull
 from aiokanren.scheduler.extension import Extension
 from aiokanren.scheduler.feeds import (
@@ -48,6 +49,7 @@ class Fetched(Extension):
     def __init__(self, machine: Machine) -> None:
         self.feeds: dict[Hashable, Rows] = {}  # by source and call
         self.holders: list[object] = []  # of the users' objects in those rows
+        self.meter = search_of(machine).extension(Meter)
         machine.kept[id(self.holders)] = self.holders
 
     def own_parts(self) -> list[object]:
@@ -63,25 +65,23 @@ def fetched_by(machine: Machine) -> Fetched:
     return search.extension(Fetched) or search.extend(Fetched(machine))
 
 
-class _Fetch(Pull):
-    def __init__(self, machine: Machine, source: SourceDefinition, key: Hashable) -> None:
-        reifier = Reifier(name_free)
-        values = [reifier.value(term) for term in machine.args]
-        super().__init__(search_of(machine).need_pool(), lambda: source.function(*values), source)
-        self.may_interrupt &= source.may_interrupt
+class Fetch(Pull):
+    """Reads a source's generator, within the source's `limit`."""
+
+    def __init__(
+        self,
+        pool: JobPool,
+        fetched: Fetched,
+        source: SourceDefinition | None,
+        open_generator: Callable[[], AsyncGenerator[object, None]],
+    ) -> None:
+        super().__init__(pool, open_generator, source or self)
         self.definition = source
-        self.key = key
-        self.fetched = fetched_by(machine)
-        self.meter = search_of(machine).extension(Meter)
-        copier = Copier(lambda ref: reifier.unbound[ref])
-        self.call = [copier.copy(term) for term in machine.args]
+        self.fetched = fetched
         self.gate: Gate | None = None
 
-    def describe(self) -> str:
-        return f"{self.definition.name}({show(self.call)})"
-
     def rows_ahead(self) -> int:
-        return min(int(len(self.feed.items) * _READ_AHEAD), _MOST_READ_AHEAD)
+        return min(int(self.rows_given * _READ_AHEAD), _MOST_READ_AHEAD)
 
     def is_wanted(self) -> bool:
         return super().is_wanted() or self.holds_up_others()
@@ -92,7 +92,7 @@ class _Fetch(Pull):
     def holds_up_others(self) -> bool:
         if self.gate is None or not self.gate.queue:
             return False
-        if len(self.feed.items) - self.rows_demanded < _MOST_AHEAD_OF_PAUSED:
+        if self.rows_given - self.rows_demanded < _MOST_AHEAD_OF_PAUSED:
             return True
         return not self.pool.slots.is_paused or self.outermost_consumer() in self.gate.consumers
 
@@ -113,12 +113,12 @@ class _Fetch(Pull):
             self.pool.slots.admit(self)
         return self in self.pool.slots.holders
 
-    def forget(self) -> None:
-        if self.fetched.feeds.get(self.key) is self.feed and not self.feed.is_complete:
-            del self.fetched.feeds[self.key]
-
     async def work(self) -> None:
-        if self.definition.limit is not None and not self.is_cancelled:
+        if (
+            self.definition is not None
+            and self.definition.limit is not None
+            and not self.is_cancelled
+        ):
             self.gate = gate_of(self.definition)
             self.gate.apply(self, self.pool.enclosing, self.outermost_consumer())
             while not (self.is_cancelled or self in self.gate.holders):
@@ -132,51 +132,87 @@ class _Fetch(Pull):
             if self.gate is not None:
                 self.gate.leave(self)
 
-    async def convert(self, value: object) -> object:
-        if len(self.feed.items) - self.rows_demanded > _MOST_AHEAD:
+    def values_in(self, value: object, name: str, columns: Sequence[str]) -> Sequence[object]:
+        if self.gate is not None and self.rows_given - self.rows_demanded > _MOST_AHEAD:
             raise UsageError(
-                f"The source {self.definition.name} has given {_MOST_AHEAD} rows that nothing has "
-                "asked for, while another call waits for it to end. Raise its limit=."
+                f"The source {name} has given {_MOST_AHEAD} rows that nothing has asked for, while "
+                "another call waits for it to end. Raise its limit=."
             )
         row = as_sequence(value)
-        if (
-            row is None
-            and isinstance(value, Mapping)
-            and value.keys() >= {*self.definition.parameters}
-        ):
-            row = values_in(value, self.definition.parameters)
-        if row is None or len(row) != len(self.call):
-            columns = ", ".join(self.definition.parameters) + "," * (len(self.call) == 1)
+        if row is None and isinstance(value, Mapping) and value.keys() >= {*columns}:
+            row = values_in(value, columns)
+        if row is None or len(row) != len(columns):
             raise UsageError(
-                f"The source {self.definition.name} yielded {safe_repr(value)}, and must yield a "
-                f"tuple with a value for each parameter. Write `yield ({columns})`."
+                f"The source {name} yielded {safe_repr(value)}, and must yield a tuple with a "
+                f"value for each parameter. Write `yield "
+                f"({', '.join(columns)}{',' * (len(columns) == 1)})`."
             )
-        by_serial = cache(detached)
-        copier = Snapshot(self.fetched.holders, lambda variable: by_serial(variable.serial))
+        return tuple(row)
+
+    def new_copier(self) -> Snapshot:
+        by_serial: dict[Hashable, Term] = defaultdict(lambda: detached(None))
+        return Snapshot(self.fetched.holders, lambda variable: by_serial[variable.serial])
+
+    async def terms_of(self, row: Sequence[object], copier: Snapshot) -> list[Term]:
         terms = []
-        for each in tuple(row):
+        for each in row:
             if type(each) is not str and type(each) is not int:
                 copier.start(each)
                 while not (copier.work(PARTS_PER_STEP) or self.is_cancelled):
                     await self.share_the_loop()
                 each = NIL if self.is_cancelled else copier.result
             terms.append(each)
-        if self.meter is not None:
-            self.meter.notice_row(terms)
+        if self.fetched.meter is not None:
+            self.fetched.meter.notice_row(terms)
+        return terms
+
+
+class _FetchCall(Fetch):
+    definition: SourceDefinition
+
+    def __init__(self, machine: Machine, source: SourceDefinition, key: Hashable) -> None:
+        reifier = Reifier(name_free)
+        values = [reifier.value(term) for term in machine.args]
+        pool = search_of(machine).need_pool()
+
+        def open_generator() -> AsyncGenerator[object, None]:
+            pool.source_calls += 1
+            return source.function(*values)  # type: ignore[no-any-return]
+
+        super().__init__(pool, fetched_by(machine), source, open_generator)
+        self.may_interrupt &= source.may_interrupt
+        self.key = key
+        copier = Copier(lambda ref: reifier.unbound[ref])
+        self.call = [copier.copy(term) for term in machine.args]
+
+    def describe(self) -> str:
+        return f"{self.definition.name}({show(self.call)})"
+
+    def forget(self) -> None:
+        if self.fetched.feeds.get(self.key) is self.feed and not self.feed.is_complete:
+            del self.fetched.feeds[self.key]
+
+    async def convert(self, value: object) -> object:
+        self.pool.source_rows += 1
+        copier = self.new_copier()
+        row = self.values_in(value, self.definition.name, self.definition.parameters)
+        terms = await self.terms_of(row, copier)
         if all(map(embed, terms)):
             return tuple(row_of(terms))
         return OpenRow(terms + [copier.term(plain(term)) for term in self.call])
 
 
 class OpenRow(Outcome):
-    """A row with variables, followed by the call, whose own variables it may mention."""
+    """A row with variables, and perhaps then the call, whose own variables it may mention."""
 
     def __init__(self, terms: list[Term]) -> None:
         self.terms = terms
 
     def apply(self, machine: Machine, terms: native.Row) -> bool:
         row = row_of(with_new_variables(machine.store, self.terms))
-        return unify_rows(machine.store, row_of([*terms, *terms]), row) and proceed(machine)
+        return unify_rows(machine.store, row_of([*terms, *terms][: len(row)]), row) and proceed(
+            machine
+        )
 
 
 class CallSource(Procedure):
@@ -194,5 +230,5 @@ class CallSource(Procedure):
         machine.store.fuel = 0
         key = (source, variant_key(machine.store, machine.args))
         if key not in fetched:
-            fetched[key] = _Fetch(machine, source, key).feed
+            fetched[key] = _FetchCall(machine, source, key).feed
         return read(machine, machine.args, fetched[key])

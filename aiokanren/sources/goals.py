@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import AsyncGenerator, Callable, Iterable, Sequence
 from functools import update_wrapper
+from itertools import count
 from typing import overload
 
 from aiokanren.compiler.blocks import Item
@@ -12,10 +13,31 @@ from aiokanren.errors import UsageError
 from aiokanren.goals.atomic import Atomic, with_any
 from aiokanren.goals.core import Effects, Goal, Named, Spelling
 from aiokanren.goals.rebinding import Rebindable
+from aiokanren.goals.variables import Free
 from aiokanren.kernel.delays import WhenGround
+from aiokanren.kernel.machine import Procedure
+from aiokanren.sources.batching import CallBatched
 from aiokanren.sources.definition import RowGenerator, SourceDefinition
 from aiokanren.sources.fetching import CallSource
+from aiokanren.sources.loaders import Loader
 from aiokanren.terms.values import NotATerm, Term
+
+
+class _GeneratorLoader(Loader):
+    def __init__(self, definition: SourceDefinition) -> None:
+        super().__init__(
+            definition.name, definition.parameters, definition.needed_places, definition.batch or 1
+        )
+        self.definition = definition
+        self.function = definition.function
+        self.may_interrupt = definition.may_interrupt
+
+    def open(self, keys: list[list[object]]) -> AsyncGenerator[object, None]:
+        given = dict(zip(self.places, keys, strict=True))
+        others = map(Free, count())
+        values = [given[n] if n in given else next(others) for n in range(len(self.columns))]
+        generator: AsyncGenerator[object, None] = self.function(*values)
+        return generator
 
 
 class Source(NotATerm, Rebindable):
@@ -23,6 +45,7 @@ class Source(NotATerm, Rebindable):
 
     def __init__(self, definition: SourceDefinition) -> None:
         self._definition = definition
+        self._loader = _GeneratorLoader(definition)
         self.__name__ = self._definition.name
         update_wrapper(self, definition.function, updated=())
 
@@ -54,8 +77,12 @@ class SourceCall(Atomic):
 
     def _lower(self, lowering: Lowering, items: list[Item]) -> None:
         definition = self.source._definition
-        fetch = WhenGround(CallSource(lowering.borrow(definition)), definition.needed_places)
-        lowering.invoke(fetch, self.terms, items)
+        fetch: Procedure = (
+            CallSource(lowering.borrow(definition))
+            if definition.batch is None
+            else CallBatched(lowering.borrow(self.source._loader))
+        )
+        lowering.invoke(WhenGround(fetch, definition.needed_places), self.terms, items)
 
     def _spelling(self) -> Spelling:
         return Spelling(Named(self.source), self.terms)
@@ -65,7 +92,11 @@ class SourceCall(Atomic):
 def source(function: RowGenerator, /) -> Source: ...
 @overload
 def source(
-    *, needs: Iterable[str] = (), limit: int | None = None, interrupt: bool = True
+    *,
+    needs: Iterable[str] = (),
+    limit: int | None = None,
+    interrupt: bool = True,
+    batch: int | None = None,
 ) -> Callable[[RowGenerator], Source]: ...
 def source(
     function: RowGenerator | None = None,
@@ -74,12 +105,14 @@ def source(
     needs: Iterable[str] = (),
     limit: int | None = None,
     interrupt: bool = True,
+    batch: int | None = None,
 ) -> Source | Callable[[RowGenerator], Source]:
     """Makes a relation of an async generator that yields one tuple per row.
 
     It waits until the parameters in `needs` are ground, and gets `Free` for those unbound. At most
     `limit` of its generators are open at once on an event loop. With `interrupt=False`, an await
-    that is under way runs on to the next row even if no branch wants that any more.
+    that is under way runs on to the next row even if no branch wants that any more. With `batch`,
+    one call serves up to that many keys, and gets a list for each parameter in `needs`.
 
     >>> from aiokanren import run_sync, var
     >>> @source(needs=["word"])
@@ -91,5 +124,5 @@ def source(
     ['o', 't']
     """
     if function is None:
-        return lambda function: Source(SourceDefinition(function, needs, limit, interrupt))
-    return Source(SourceDefinition(function, needs, limit, interrupt))
+        return lambda function: Source(SourceDefinition(function, needs, limit, interrupt, batch))
+    return Source(SourceDefinition(function, needs, limit, interrupt, batch))

@@ -8,18 +8,12 @@ from aiokanren.kernel.keeping import keep_beyond_branch
 from aiokanren.kernel.machine import Machine, Procedure
 from aiokanren.kernel.scopes import lane_of
 from aiokanren.native import Row, native
-from aiokanren.scheduler.feeds import read
+from aiokanren.scheduler.feeds import NOT_READY, fitting_rows, pause, read
 from aiokanren.scheduler.search import search_of
 from aiokanren.tabling.completion import Sweeper
 from aiokanren.tabling.keys import call_key, is_flat
 from aiokanren.tabling.plans import Plan
-from aiokanren.tabling.subsuming import (
-    NOT_READY,
-    feed_to_follow,
-    fitting_rows,
-    hand_over,
-    subsuming_feed,
-)
+from aiokanren.tabling.subsuming import feed_to_follow, hand_over, subsuming_feed
 from aiokanren.tabling.tables import RECORD_ANSWER, Family, Table, Tables
 from aiokanren.terms.cells import Ref
 from aiokanren.terms.rows import WIDEST_MASK, Rows, ground_columns, resolved_row
@@ -114,9 +108,3 @@ class CallTable(Procedure):
             term = terms[len(terms) - table.foreseen + place]
             table.captured[self.captured[place].serial] = Ref(term, None, 0, True)
         return table.feed
-
-
-def pause(machine: Machine) -> bool:
-    """The call is made again, once the event loop has had its chance."""
-    machine.store.fuel = 0
-    return True

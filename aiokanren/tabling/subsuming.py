@@ -11,14 +11,14 @@ from typing import Final
 
 from aiokanren.kernel.machine import Machine
 from aiokanren.native import Row
+from aiokanren.scheduler.feeds import NOT_READY, fitting_rows
 from aiokanren.scheduler.subsearch import cut
 from aiokanren.tabling.keys import flat_key, is_flat
 from aiokanren.tabling.plans import Plan
 from aiokanren.tabling.tables import Family, Table, Tables
-from aiokanren.terms.rows import Index, Rows, rows_in
+from aiokanren.terms.rows import Rows
 
 CALLERS_SEARCHED: Final = 8
-NOT_READY: Final = Rows()  # an index has only come nearer to covering its rows
 
 
 def subsuming_feed(
@@ -61,19 +61,6 @@ def may_wait_for(machine: Machine, tables: Tables, general: Table, plan: Plan, m
             return caller is general
         caller = None if caller.caller is None else tables.open.get(caller.caller)
     return False
-
-
-def fitting_rows(feed: Rows, terms: Row, mask: int) -> Rows | None:
-    """Those that it has so far. None if an answer holds a variable."""
-    index: Index = feed.index_on(mask)
-    if not index.extend(feed.items):
-        return NOT_READY
-    if index.is_partial:
-        return None
-    found = Rows()
-    found.items = rows_in(index.group(index.hash_of(terms)))
-    found.is_complete = True
-    return found
 
 
 def view_of(tables: Tables, general: Table, terms: Row, mask: int, rows: list[Row]) -> Rows:

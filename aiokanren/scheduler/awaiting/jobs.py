@@ -37,6 +37,7 @@ class Job(Supplier):
         self.pool = pool
         self.source: object = None
         self.may_interrupt = pool.may_interrupt
+        self.uses_callers_connection = False
         self.is_cancelled = False
         self.is_forced = False  # whether a timeout or the caller has cancelled it
         self.is_awaiting = False  # in user code

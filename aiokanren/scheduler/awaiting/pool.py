@@ -18,6 +18,7 @@ from aiokanren.scheduler.tree import Strategy
 from aiokanren.terms.rows import Rows
 
 _MOST_QUEUED = 1024  # past this, the search pauses until some have had their turn
+_MOST_KEYS = 500_000  # the same, in batches
 _TASK_SECONDS = 0.00005  # what starting or cancelling a task will cost the loop's next turn
 _STUCK_SECONDS = 0.02
 
@@ -41,6 +42,9 @@ class JobPool:
         self.running: dict[Job, None] = {}
         self.awaited: dict[Job, None] = {}
         self.paused: dict[Job, None] = {}  # those with an open generator that no branch waits for
+        self.has_unsent = False  # whether branches wait for a batch that is not yet a job
+        self.backlog = 0  # the keys of the batches that are
+        self.source_calls = self.source_rows = 0
         self.consumer = 0  # the id of the task that asks for the answers
         self.is_ending = False  # if so, no more user code starts, except to clean up
         self.was_forced = False  # whether an await that was to run on has been interrupted
@@ -52,14 +56,20 @@ class JobPool:
         self._relieved_cuts = 0
 
     def is_congested(self) -> bool:
-        return len(self.awaited) >= self.concurrency + _MOST_QUEUED
+        is_behind = self.backlog > _MOST_KEYS and bool(self.awaited)
+        return is_behind or len(self.awaited) >= self.concurrency + _MOST_QUEUED
+
+    def expects_news(self) -> bool:
+        return self.has_unsent or bool(self.awaited)
 
     def owed_seconds(self) -> float:
         return len(self.unstarted) * _TASK_SECONDS
 
     def is_using_only_slot(self) -> bool:
         """Whether the caller must not get an answer yet, as it may share the one connection."""
-        return self.concurrency == 1 and not self.may_interrupt and bool(self.slots.holders)
+        if self.concurrency == 1 and not self.may_interrupt:
+            return bool(self.slots.holders)
+        return any(job.uses_callers_connection for job in self.slots.holders)
 
     def resume(self) -> None:
         if self._spawner is not None:

@@ -29,7 +29,7 @@ class Pull(Job):
         maker: object,
     ) -> None:
         super().__init__(pool)
-        self.rows_demanded = 0
+        self.rows_given = self.rows_demanded = 0
         self._open_generator = open_generator
         self._maker = id(maker)
         self._generator: AsyncGenerator[object, None] | None = None  # while it is open
@@ -43,17 +43,20 @@ class Pull(Job):
         return 0
 
     def is_wanted(self) -> bool:
-        return len(self.feed.items) < self._rows_wanted
+        return self.rows_given < self._rows_wanted
 
     def is_lengthy(self) -> bool:
         return (
-            len(self.feed.items) >= _LENGTHY_ROWS
+            self.rows_given >= _LENGTHY_ROWS
             or anyio.current_time() - self._opened_at >= _LENGTHY_SECONDS
         )
 
     def demand(self, reader: Branch) -> None:
         super().demand(reader)
-        self.rows_demanded = len(self.feed.items) + 1
+        self.ask_for_more()
+
+    def ask_for_more(self) -> None:
+        self.rows_demanded = self.rows_given + 1
         self._rows_wanted = self.rows_demanded + self.rows_ahead()
         self.ring()
 
@@ -62,7 +65,7 @@ class Pull(Job):
             self.cancel()
             return True
         if self.pool.is_congested():
-            more = 2 * len(self.feed.items) + _FIRST_RELIEF
+            more = 2 * self.rows_given + _FIRST_RELIEF
             self._rows_wanted = min(more, self.rows_demanded + _MOST_RELIEF)
             self.ring()
         return False
@@ -73,8 +76,12 @@ class Pull(Job):
             self.pool.slots.release(self, self._maker)
             if self.pool.slots.is_paused:
                 self.pool.wake()
-            self.feed.items.append(await self.convert(value))
-            self.notify()
+            await self.take(value)
+
+    async def take(self, value: object) -> None:
+        self.feed.items.append(await self.convert(value))
+        self.rows_given += 1
+        self.notify()
 
     async def share_the_loop(self) -> None:
         if self._pacer.is_spent():

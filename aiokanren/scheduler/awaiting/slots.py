@@ -12,6 +12,7 @@ from typing import Protocol
 
 class Applicant(Protocol):
     source: object  # what its generator was made by, once that has been paused; otherwise None
+    uses_callers_connection: bool
 
     def is_urgent(self) -> bool:
         """Whether it is to go on even while its query is paused."""
