@@ -1,10 +1,5 @@
 """An access-control service: rules in aiokanren, data in SQL, HTTP by Starlette and uvicorn.
 
-    GET  /check/{user}/{action}/{resource}   {"allowed": true}
-    POST /do/{user}/{action}/{resource}      logs the action, in the transaction that checks it
-    GET  /why/{user}/{action}/{resource}     the memberships and the grant that allow it, as text
-    GET  /permissions/{user}                 all that the user may do
-
 This needs `pip install aiosqlite httpx "sqlalchemy[asyncio]" starlette uvicorn`. It starts the
 service on a free port, asks it a few questions and stops; with `--serve` it stays up. It uses a
 temporary SQLite file, or an empty database whose URL you give, as in postgresql+asyncpg://...
@@ -14,53 +9,47 @@ import socket
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from contextvars import ContextVar
+from functools import partial
 from tempfile import TemporaryDirectory
 
 import anyio
 import httpx
 import uvicorn
-from sqlalchemy import text
-from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, create_async_engine
+from sqlalchemy import String, column, table, text
+from sqlalchemy.ext.asyncio import AsyncEngine, create_async_engine
 from starlette.applications import Starlette
 from starlette.requests import Request
-from starlette.responses import JSONResponse, PlainTextResponse
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
-from aiokanren import Goal, eq, explain, holds, relation, run, source, var, variables
+from aiokanren import Goal, eq, explain, holds, relation, run, var, variables
+from aiokanren.sql import Database
 
-SAMPLE_DATA = """
+SCHEMA = """
 create table memberships (member text, team text, primary key (member, team));
-create table grants (holder text, action text, resource text,
-                     primary key (holder, action, resource));
-create table actions (actor text, action text, resource text);
-insert into memberships values
-    ('ada', 'compilers'), ('compilers', 'engineering'), ('engineering', 'staff'),
-    ('engineering', 'on-call'), ('on-call', 'engineering'),  -- a cycle
+create table contents (item text primary key, folder text);
+create index on_folder on contents (folder);
+create table grants (holder text, action text, place text, primary key (holder, action, place));
+create table blocks (holder text, place text, primary key (holder, place));
+create table actions (actor text, action text, item text)
+"""
+SAMPLE_DATA = """
+insert into memberships values ('ada', 'compilers'), ('compilers', 'engineering'),
+    ('engineering', 'staff'), ('engineering', 'on-call'), ('on-call', 'engineering'),  -- a cycle
     ('grace', 'finance'), ('finance', 'staff');
+insert into contents values ('handbook', 'company'), ('code', 'company'), ('parser', 'code'),
+    ('accounts', 'company'), ('payroll', 'accounts'), ('salaries', 'payroll');
 insert into grants values
-    ('staff', 'read', 'handbook'), ('engineering', 'read', 'handbook'),
-    ('compilers', 'write', 'parser'), ('on-call', 'restart', 'website'),
-    ('finance', 'read', 'ledger'), ('grace', 'write', 'ledger')
+    ('staff', 'read', 'company'), ('compilers', 'write', 'code'), ('grace', 'write', 'payroll');
+insert into blocks values ('engineering', 'accounts')
 """
 
-connection: ContextVar[AsyncConnection] = ContextVar("connection")
-
-
-# An interrupted statement would abort the request's transaction.
-@source(needs=["member"], interrupt=False)
-async def member_of(member: str, team: object) -> AsyncIterator[tuple[str, ...]]:
-    sql = text("select member, team from memberships where member = :member")
-    for row in await connection.get().execute(sql, {"member": member}):
-        yield tuple(row)
-
-
-@source(needs=["holder"], interrupt=False)
-async def granted(holder: str, action: object, resource: object) -> AsyncIterator[tuple[str, ...]]:
-    sql = text("select holder, action, resource from grants where holder = :holder")
-    for row in await connection.get().execute(sql, {"holder": holder}):
-        yield tuple(row)
+database, text_column = Database(), partial(column, type_=String)
+member_of = database.relation(table("memberships", *map(text_column, ["member", "team"])))
+inside = database.relation(table("contents", *map(text_column, ["item", "folder"])))
+grant = database.relation(table("grants", *map(text_column, ["holder", "action", "place"])))
+block = database.relation(table("blocks", *map(text_column, ["holder", "place"])))
 
 
 @relation(tabled=True)  # so that it ends although teams contain each other
@@ -69,52 +58,63 @@ def acts_as(user: object, role: object) -> Goal:
     return eq(role, user) | (acts_as(user, inner) & member_of(inner, role))
 
 
-@relation(tabled=True)  # so that a permission which two teams grant is given once
-def may(user: object, action: object, resource: object) -> Goal:
+@relation(tabled=True)
+def within(item: object, place: object) -> Goal:
+    inner = var()
+    return eq(place, item) | (within(item, inner) & inside(inner, place))
+
+
+@relation
+def blocked(user: object, item: object) -> Goal:
+    role, place = variables(2)
+    return acts_as(user, role) & within(item, place) & block(role, place)
+
+
+@relation
+def may(user: object, action: object, item: object) -> Goal:
+    """A check knows the item, so it goes up the folders from there."""
+    role, place = variables(2)
+    granted = acts_as(user, role) & within(item, place) & grant(role, action, place)
+    return granted & ~blocked(user, item)
+
+
+@relation(tabled=True)
+def listed(user: object, action: object, item: object) -> Goal:
+    """A listing goes down from the grants, and stops at a block."""
+    role, folder = variables(2)
+    granted = acts_as(user, role) & grant(role, action, item) & ~blocked(user, item)
+    return granted | (listed(user, action, folder) & inside(item, folder) & ~stopped(user, item))
+
+
+@relation
+def stopped(user: object, place: object) -> Goal:
     role = var()
-    return acts_as(user, role) & granted(role, action, resource)
+    return block(role, place) & acts_as(user, role)
 
 
 def create_app(engine: AsyncEngine) -> Starlette:
-    """A connection runs one statement at a time, so each query has `concurrency=1`."""
+    async def respond(request: Request) -> Response:
+        given, item = request.path_params, var()
+        async with engine.begin() as connection:
+            with database.using(connection):
+                match request.url.path.split("/")[1]:
+                    case "check":
+                        return JSONResponse({"allowed": await holds(may(**given))})
+                    case "list":
+                        items = await run(None, item, listed(**given, item=item))
+                        return JSONResponse(sorted(items))
+                    case "why":
+                        for _, proof in await explain(1, True, may(**given)):
+                            return PlainTextResponse(f"{proof}\n")
+                    case "do" if await holds(may(**given)):  # logged in the same transaction
+                        log = text("insert into actions values (:user, :action, :item)")
+                        await connection.execute(log, given)
+                        return JSONResponse({"done": True})
+        return PlainTextResponse("That is not allowed.\n", status_code=403)
 
-    @asynccontextmanager
-    async def transaction() -> AsyncIterator[AsyncConnection]:
-        async with engine.begin() as opened:
-            connection.set(opened)
-            yield opened
-
-    async def check(request: Request) -> JSONResponse:
-        async with transaction():
-            return JSONResponse({"allowed": await holds(may(**request.path_params), concurrency=1)})
-
-    async def do(request: Request) -> JSONResponse:
-        async with transaction() as opened:
-            sql = text("insert into actions values (:user, :action, :resource)")
-            await opened.execute(sql, request.path_params)
-            if not (allowed := await holds(may(**request.path_params), concurrency=1)):
-                await opened.rollback()
-        return JSONResponse({"done": allowed}, status_code=200 if allowed else 403)
-
-    async def why(request: Request) -> PlainTextResponse:
-        async with transaction():
-            for _, proof in await explain(1, True, may(**request.path_params), concurrency=1):
-                return PlainTextResponse(f"{proof}\n")
-        return PlainTextResponse("Nothing allows it.\n", status_code=404)
-
-    async def permissions(request: Request) -> JSONResponse:
-        action, resource = variables(2)
-        goal = may(request.path_params["user"], action, resource)
-        async with transaction():
-            return JSONResponse(sorted(await run(None, (action, resource), goal, concurrency=1)))
-
-    routes = [
-        Route("/check/{user}/{action}/{resource}", check),
-        Route("/do/{user}/{action}/{resource}", do, methods=["POST"]),
-        Route("/why/{user}/{action}/{resource}", why),
-        Route("/permissions/{user}", permissions),
-    ]
-    return Starlette(routes=routes)
+    paths = "/check/{user}/{action}/{item}", "/why/{user}/{action}/{item}", "/list/{user}/{action}"
+    write = Route("/do/{user}/{action}/{item}", respond, methods=["POST"])
+    return Starlette(routes=[*(Route(path, respond) for path in paths), write])
 
 
 @asynccontextmanager
@@ -122,9 +122,9 @@ async def sample_database(url: str | None = None) -> AsyncIterator[AsyncEngine]:
     with TemporaryDirectory() as folder:
         engine = create_async_engine(url or f"sqlite+aiosqlite:///{folder}/data?timeout=60")
         try:
-            async with engine.begin() as opened:
-                for statement in SAMPLE_DATA.split(";"):
-                    await opened.execute(text(statement))
+            async with engine.begin() as connection:
+                for statement in f"{SCHEMA};{SAMPLE_DATA}".split(";"):
+                    await connection.execute(text(statement))
             yield engine
         finally:
             await engine.dispose()
@@ -149,13 +149,9 @@ async def main() -> None:
         serving(create_app(engine)) as url,
         httpx.AsyncClient(base_url=url, trust_env=False) as client,
     ):
-        for request in (
-            "GET /check/ada/read/ledger",
-            "POST /do/ada/restart/website",
-            "GET /why/ada/read/handbook",
-            "GET /permissions/ada",
-        ):
-            print(request, (await client.request(*request.split())).text, sep="\n")
+        for path in "/check/ada/read/salaries", "/why/ada/read/handbook", "/list/ada/read":
+            print(f"GET {path}", (await client.get(path)).text, sep="\n")
+        print("POST /do/ada/write/parser", (await client.post("/do/ada/write/parser")).text)
         if "--serve" in sys.argv:
             print(f"Serving at {url}. Press Ctrl-C to stop.", flush=True)
             await anyio.sleep_forever()
