@@ -94,7 +94,8 @@ async def choose_questions(connection: AsyncConnection) -> dict[str, list[Questi
     for user in (f"user{n}" for n in range(ASKERS)):
         items = set(map(str, await oracle.listing(user, "read")))
         sizes.append(len(items))
-        allowed += [(user, "read", each) for each in random.sample(sorted(items), 3)]
+        chosen = random.sample(sorted(items), min(3, len(items)))
+        allowed += [(user, "read", each) for each in chosen]
         others = [each for each in some if each not in items]
         denied += [(user, "read", each) for each in random.sample(others, min(3, len(others)))]
     print(f"A listing has {min(sizes):,} to {max(sizes):,} items, {mean(sizes):,.0f} on average.\n")

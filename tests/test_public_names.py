@@ -24,6 +24,7 @@ PUBLIC_NAMES = {
     """,
     "aiokanren.relations.binary": "number to_int pluso minuso multo divo logo expo lto leo",
     "aiokanren.scheme": "load loads dumps String SchemeError",
+    "aiokanren.sql": "Database",
     "aiokanren.stable": "Program",
     "aiokanren.transform": "specialize driving_tree DrivingTree to_function to_python",
 }

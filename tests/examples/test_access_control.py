@@ -3,6 +3,7 @@
 import asyncio
 import re
 from contextlib import asynccontextmanager
+from itertools import product
 from urllib.parse import quote
 
 import httpx
@@ -14,11 +15,17 @@ from examples.access_control import create_app, sample_database, serving
 from support.postgres import with_driver
 
 # The oracle: the same policy in SQL alone.
-PERMISSIONS = """
+LISTING = """
 with recursive roles(name) as (
     select cast(:user as text) union select team from memberships join roles on member = name
+), granted(name) as (
+    select place from grants join roles on holder = name where action = :action
+    union select item from contents join granted on folder = name
+), blocked(name) as (
+    select place from blocks join roles on holder = name
+    union select item from contents join blocked on folder = name
 )
-select distinct action, resource from grants join roles on holder = name order by 1, 2
+select name from granted except select name from blocked
 """
 
 
@@ -50,37 +57,51 @@ async def is_allowed(client, *question):
     return response.raise_for_status().json()["allowed"]
 
 
-async def test_both_routes_agree_with_a_recursive_sql_query(url):
+async def allowed_items(engine, user, action):
+    return sorted(item for (item,) in await execute(engine, LISTING, user=user, action=action))
+
+
+async def test_checks_and_listings_agree_with_a_recursive_sql_query(url):
     async with service(url) as (client, engine):
-        everything = await execute(engine, "select distinct action, resource from grants")
-        for user in ("ada", "grace", "on-call", "nobody"):
-            expected = await execute(engine, PERMISSIONS, user=user)
-            assert (await client.get(f"/permissions/{user}")).json() == expected
-            allowed = [row for row in everything if await is_allowed(client, user, *row)]
+        await execute(engine, "insert into grants values ('ada', 'write', 'salaries')")  # blocked
+        await execute(engine, "insert into blocks values ('grace', 'parser')")
+        everything = [
+            "company",
+            *(row[0] for row in await execute(engine, "select * from contents")),
+        ]
+        for user, action in product(["ada", "grace", "on-call", "nobody"], ["read", "write"]):
+            expected = await allowed_items(engine, user, action)
+            assert (await client.get(f"/list/{user}/{action}")).json() == expected
+            allowed = [each for each in everything if await is_allowed(client, user, action, each)]
             assert sorted(allowed) == expected
 
 
-async def test_why_cites_a_chain_of_rows_from_the_user_to_the_grant(url):
+async def test_why_cites_chains_of_rows_from_the_user_and_the_item_to_the_grant(url):
+    async def end_of_chain(table, reached, proof):
+        rows = await execute(engine, f"select * from {table}")
+        for inner, outer in re.findall(rf"{table}\('(.*)', '(.*)'\)", proof):
+            assert inner == reached
+            assert [inner, outer] in rows
+            reached = outer
+        return reached
+
     async with service(url) as (client, engine):
-        memberships = await execute(engine, "select * from memberships")
         grants = await execute(engine, "select * from grants")
-        for action, resource in await execute(engine, PERMISSIONS, user="ada"):
-            proof = (await client.get(f"/why/ada/{action}/{resource}")).raise_for_status().text
-            role = "ada"
-            for member, team in re.findall(r"member_of\('(.*)', '(.*)'\)", proof):
-                assert member == role
-                assert [member, team] in memberships
-                role = team
-            assert [role, action, resource] in grants
-            assert f"granted{role, action, resource}" in proof
-        assert (await client.get("/why/ada/read/ledger")).status_code == 404
+        for action in ("read", "write"):
+            for item in await allowed_items(engine, "ada", action):
+                proof = (await client.get(f"/why/ada/{action}/{item}")).raise_for_status().text
+                role = await end_of_chain("memberships", "ada", proof)
+                place = await end_of_chain("contents", item, proof)
+                assert [role, action, place] in grants
+                assert f"grants{role, action, place}" in proof
+        assert (await client.get("/why/ada/read/salaries")).status_code == 403
 
 
 async def test_the_next_request_sees_a_new_member_even_with_a_quote_in_the_name(url):
     async with service(url) as (client, engine):
-        assert not await is_allowed(client, "o'hara", "read", "ledger")
+        assert not await is_allowed(client, "o'hara", "read", "salaries")
         await execute(engine, "insert into memberships values (:name, 'finance')", name="o'hara")
-        assert await is_allowed(client, "o'hara", "read", "ledger")
+        assert await is_allowed(client, "o'hara", "read", "salaries")
 
 
 async def test_no_acknowledged_commit_is_lost_although_clients_disconnect(url):
@@ -88,7 +109,7 @@ async def test_no_acknowledged_commit_is_lost_although_clients_disconnect(url):
 
     async def send_some(client):
         for number in numbers:
-            path = f"/do/user{number}/read/{'ledger' if number % 7 == 0 else 'handbook'}"
+            path = f"/do/user{number}/read/{'salaries' if number % 7 == 0 else 'handbook'}"
             if number % 5:
                 status = (await client.post(path)).status_code
                 {200: acknowledged, 403: refused}[status].add(f"user{number}")
