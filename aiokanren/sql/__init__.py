@@ -1,10 +1,10 @@
 """Relations from the tables of a database, by way of SQLAlchemy's asyncio layer."""
 
-from importlib import import_module
+import importlib
 
 try:
-    import_module("greenlet")
-    import_module("sqlalchemy.ext.asyncio")
+    importlib.import_module("greenlet")
+    importlib.import_module("sqlalchemy.ext.asyncio")
 except ImportError as error:
     raise ImportError(
         'aiokanren.sql needs SQLAlchemy 2. In a clone of aiokanren, run pip install ".[sql]", or '

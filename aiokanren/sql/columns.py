@@ -5,23 +5,26 @@ collation or a cast that makes it find more does no harm. A column whose values 
 more strictly than Python does, such as JSON, is left out of the WHERE clause.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from contextlib import suppress
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from math import isinf, isnan
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, Dialect, TypeDecorator, type_coerce, types
+from sqlalchemy import Column, ColumnElement, Dialect, TypeDecorator, type_coerce, types
 
 from aiokanren.terms.sameness import plain_form
 
 Spell = Callable[[Any], Sequence[object]]
 
+ANYTHING = object()  # the spelling of a value that the column may hold in ways that are not known
+
 _LEAST_INTEGER, _MOST_INTEGER = -(2**63), 2**63 - 1
 _LEAST_REAL, _MOST_REAL = 1e-45, 3.4028235e38
 _LEAST_EXPONENT, _MOST_EXPONENT = -16383, 131071  # of PostgreSQL's numeric
+_ENDS_OF_TIME = (date.min, date.max, datetime.min, datetime.max)
 
 
 class Matcher(NamedTuple):
@@ -29,6 +32,7 @@ class Matcher(NamedTuple):
     bound_as: types.TypeEngine[Any]
     spell: Spell  # the ways in which the column may hold a value: none, if it cannot
     margin: float = 0  # how far what it holds may be from the value that is read
+    none: Sequence[object] = (None,)  # the ways in which it may hold None
 
     def is_plain(self) -> bool:
         """Whether it takes integers within a range, or text of some characters, as they are."""
@@ -37,10 +41,24 @@ class Matcher(NamedTuple):
 
 def matcher_of(column: ColumnElement[Any], dialect: Dialect) -> Matcher | None:
     """None if the column is not to be compared in the database."""
+    matcher = _as_declared(column, dialect)
+    kinds = {type(each.type) if isinstance(each, Column) else None for each in column.base_columns}
+    if matcher is None or (kinds == {type(column.type)}):
+        return matcher
+    # SQLAlchemy only guesses the type of an expression: `coalesce(count, 0.5)` is an `Integer`.
+    is_number = isinstance(column.type, types.Integer | types.Numeric | types.Float)
+    is_moment = isinstance(column.type, types.Date | types.DateTime)
+    akin = (int, float, Decimal) if is_number else (date,) if is_moment else ()
+
+    def spell(value: object) -> Sequence[object]:
+        return matcher.spell(value) or [ANYTHING] * isinstance(value, akin)
+
+    return matcher._replace(spell=spell) if akin else matcher
+
+
+def _as_declared(column: ColumnElement[Any], dialect: Dialect) -> Matcher | None:
     declared = column.type
     declared = declared._variant_mapping.get(dialect.name, declared)
-    if isinstance(declared, types.Interval) and dialect.name == "postgresql":
-        return Matcher(column, declared, _instances_of(timedelta))
     if isinstance(declared, TypeDecorator):
         return _decorated(column, declared, dialect)
     if dialect.name == "sqlite" and (matcher := _sqlite_matcher(column, declared)) is not None:
@@ -70,7 +88,7 @@ def _speller(declared: types.TypeEngine[Any], dialect: Dialect) -> Spell | None:
         case types.DateTime():
             return _moments(datetime, declared.timezone)
         case types.Date():
-            return lambda value: [] if isinstance(value, datetime) else _instances_of(date)(value)
+            return _day
         case types.Time() if dialect.name != "sqlite" and not declared.timezone:
             return _moments(time, False)
         case types.LargeBinary():
@@ -83,6 +101,8 @@ def _sqlite_matcher(column: ColumnElement[Any], declared: types.TypeEngine[Any])
     raw = types.NullType()
     if isinstance(declared, types.DateTime):
         return Matcher(type_coerce(column, raw), raw, _timestamp_texts)
+    if isinstance(declared, types.Uuid):
+        return Matcher(type_coerce(column, raw), raw, _uuid_texts)
     if isinstance(declared, types.Numeric | types.Float) and declared.asdecimal:
         scale = declared.decimal_return_scale or getattr(declared, "scale", None)
         margin = (
@@ -106,18 +126,42 @@ def _decorated(
     }
     if own & {"bind_processor", "result_processor", "bind_expression", "column_expression"}:
         return None
-    inner = matcher_of(type_coerce(column, declared.load_dialect_impl(dialect)), dialect)
-    if inner is None or "process_bind_param" not in own:
-        return None if "process_result_value" in own else inner
+    inner = _as_declared(type_coerce(column, declared.load_dialect_impl(dialect)), dialect)
+    if inner is None or "process_result_value" not in own:
+        return inner  # what is stored is what is read, however it was written
+    if "process_bind_param" not in own:
+        return None
 
     def spell(value: object) -> Sequence[object]:
         try:
-            stored = declared.process_bind_param(value, dialect)
-        except (TypeError, ValueError, AttributeError, LookupError, ArithmeticError):
+            stored, again = [declared.process_bind_param(value, dialect) for _ in range(2)]
+        except Exception:  # it may refuse a value with any error
             return []
-        return inner.spell(plain_form(stored))
+        # Equal values may be written differently: keys in another order, or with another salt.
+        if isinstance(value, dict | list | tuple | Set) or stored != again:
+            return [ANYTHING]
+        return inner.none if stored is None else inner.spell(plain_form(stored))
 
-    return inner._replace(spell=spell)
+    def spell_or_null(value: object) -> Sequence[object]:
+        with suppress(Exception):
+            if declared.process_result_value(None, dialect) == value:
+                return [*spell(value), *inner.none]
+        return spell(value)
+
+    return inner._replace(spell=spell_or_null, none=[*inner.none, *spell(None)])
+
+
+def is_end_of_time(value: object) -> bool:
+    """asyncpg reads both infinity and the last day of 9999 as this, and sends it as infinity."""
+    if isinstance(value, datetime):
+        value = value.replace(tzinfo=None)
+    return isinstance(value, date) and value in _ENDS_OF_TIME
+
+
+def _day(value: object) -> Sequence[object]:
+    if isinstance(value, datetime) or not isinstance(value, date):
+        return []
+    return [ANYTHING if is_end_of_time(value) else value]
 
 
 def _instances_of(cls: type) -> Spell:
@@ -127,7 +171,7 @@ def _instances_of(cls: type) -> Spell:
 def _integer(value: object) -> Sequence[object]:
     """A sum of integers is declared as one, but may be read as a `Decimal`."""
     if isinstance(value, Decimal) and value.is_finite() and value.adjusted() < 20:
-        value = int(value)
+        value = int(value) if value == int(value) else None
     return (
         [int(value)] if isinstance(value, int) and _LEAST_INTEGER <= value <= _MOST_INTEGER else []
     )
@@ -188,8 +232,16 @@ def _uuid_text(value: object) -> Sequence[object]:
     return []
 
 
+def _uuid_texts(value: object) -> Sequence[object]:
+    """SQLAlchemy writes no hyphens, but other programs do."""
+    texts = _uuid_text(str(value) if isinstance(value, UUID) else value)
+    return [way for text in map(str, texts) for way in (text.replace("-", ""), text, text.upper())]
+
+
 def _moments(cls: type[datetime | time], is_aware: bool) -> Spell:
     def spell(value: object) -> Sequence[object]:
+        if isinstance(value, cls) and is_end_of_time(value):
+            return [ANYTHING]
         with suppress(OverflowError, ValueError):
             if isinstance(value, cls) and (value.utcoffset() is not None) == is_aware:
                 return [
@@ -204,10 +256,14 @@ def _timestamp_texts(value: object) -> Sequence[object]:
     """SQLAlchemy writes six decimals, but CURRENT_TIMESTAMP and other programs write fewer."""
     if not isinstance(value, datetime) or value != value:
         return []
+    if value.tzinfo is not None:  # SQLAlchemy writes no offset, and others may write any
+        return [ANYTHING]
     precisions = ["microseconds"]
     precisions += ["milliseconds"] * (value.microsecond % 1000 == 0)
     precisions += ["seconds"] * (value.microsecond == 0)
-    return [datetime.isoformat(value, sep, each) for sep in " T" for each in precisions]
+    precisions += ["minutes"] * (value.microsecond == value.second == 0)
+    texts = [datetime.isoformat(value, sep, each) for sep in " T" for each in precisions]
+    return texts + [value.date().isoformat()] * (value.time() == time.min)
 
 
 def _members_of(declared: types.Enum) -> Spell:

@@ -19,7 +19,7 @@ from sqlalchemy import (
     tuple_,
 )
 
-from aiokanren.sql.columns import Matcher
+from aiokanren.sql.columns import ANYTHING, Matcher
 from aiokanren.terms.sameness import plain_form
 
 Query = tuple[Select[Any], dict[str, object]]
@@ -29,7 +29,7 @@ Key = tuple[object, ...]
 # other database that SQLAlchemy knows takes fewer than 1,000.
 _MOST_PARAMETERS = {"postgresql": 10**9, "sqlite": 30_000}
 _FEWEST_PARAMETERS = 900
-_NULL, _ONE, _SEVERAL, _RANGE = range(4)
+_NULL, _ONE, _SEVERAL, _RANGE, _ANY = range(5)
 
 
 class Lookup:
@@ -57,10 +57,11 @@ class Lookup:
             [[value] for value in each] if each is values else each
             for each, values in zip(spelled, columns, strict=True)
         ]
-        groups: dict[tuple[bool, ...], list[Key]] = {}
+        groups: dict[Key, list[Key]] = {}
         for ways in zip(*choices, strict=True):
             for key in product(*ways):
-                groups.setdefault(tuple([value is None for value in key]), []).append(key)
+                kinds = [value if value is None or value is ANYTHING else _ONE for value in key]
+                groups.setdefault(tuple(kinds), []).append(key)
         return list(groups.values())
 
     def _query(self, keys: list[Key]) -> Query:
@@ -71,6 +72,8 @@ class Lookup:
             distinct: list[Any] = list(dict.fromkeys(values))
             if distinct[0] is None:
                 shapes.append(_NULL)
+            elif distinct[0] is ANYTHING:
+                shapes.append(_ANY)
             elif matcher.margin:
                 shapes.append(_RANGE)
                 parameters[f"aiokanren_low_{number}"] = min(distinct) - matcher.margin
@@ -94,6 +97,8 @@ class Lookup:
         varying = _varying(shapes)
         for number, (matcher, shape) in enumerate(zip(self.matchers, shapes, strict=True)):
             column, name = matcher.expression, f"aiokanren_key_{number}"
+            if shape == _ANY:
+                continue
             if shape == _NULL:
                 yield column.is_(None)
             elif shape == _RANGE:
@@ -139,4 +144,4 @@ def _spell_all(matcher: Matcher, values: list[Any]) -> list[Any]:
         extremes = [min(values), max(values)] if int in kinds else ["".join(values)]
         if all(map(matcher.spell, extremes)):
             return values
-    return [[None] if value is None else matcher.spell(plain_form(value)) for value in values]
+    return [matcher.none if value is None else matcher.spell(plain_form(value)) for value in values]

@@ -10,6 +10,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Dialect, Select, bindparam, or_, tuple_, types
 
 from aiokanren.sources.loaders import Chunk
+from aiokanren.sql.columns import is_end_of_time
 from aiokanren.sql.connections import Target, fetch
 
 _FIRST_PIECE = 1000
@@ -28,6 +29,11 @@ def ordering_of(columns: Sequence[ColumnElement[Any]], dialect: Dialect) -> list
     keys = [place for place in usable if columns[place].primary_key]
     required = [place for place in usable if not getattr(columns[place], "nullable", True)]
     return keys or required or usable[:1]
+
+
+def _widest(declared: types.TypeEngine[Any]) -> types.TypeEngine[Any]:
+    """A count or a sum is declared as an `Integer`, however large it is."""
+    return types.BigInteger() if isinstance(declared, types.Integer) else declared
 
 
 async def scan(
@@ -49,11 +55,14 @@ async def scan(
         if len(rows) < size:
             break
         last = [rows[-1][place] for place in ordering]
+        if any(map(is_end_of_time, last)):
+            size *= 2
+            continue
         is_stuck = last in reached  # a whole piece has had one key, as the database compares them
         reached.append(last)
         size = 2 * size if is_stuck or size < _LARGEST_PIECE else size
         bounds = [
-            bindparam(None, value, type_=each.type)
+            bindparam(None, value, type_=_widest(each.type))
             for each, value in zip(columns, last, strict=True)
         ]
         piece = ordered.where(tuple_(*columns) >= tuple_(*bounds))

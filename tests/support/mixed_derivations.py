@@ -51,7 +51,7 @@ class Derivations:
             case "membero" | "item_of" | "any_of" | "yields", *terms:
                 item, items = fill(terms, scope)
                 return {place for place, each in enumerate(items) if same(item, each)}
-            case "facts" | "source", *terms:
+            case "facts" | "source" | "batched", *terms:
                 return {repr(fill(terms, scope))}
             case "label" | "any", term, _:
                 return {repr(fill(term, scope))}

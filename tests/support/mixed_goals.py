@@ -49,6 +49,14 @@ async def reversed_pairs(left, right):
         yield pair[::-1]
 
 
+@source(needs=["left"], batch=3)
+async def batched_pairs(left, right):
+    for pair in PAIRS:
+        if pair[0] in left:
+            await checkpoint()
+            yield pair
+
+
 @goal
 async def yields(state, term, values):
     for value in values:
@@ -125,6 +133,7 @@ LEAVES = {
     "goal": follows,
     "facts": Facts(PAIRS),
     "source": reversed_pairs,
+    "batched": batched_pairs,
     "item_of": item_of,
     "has_attrs": lambda a, b: has_attrs(Link(b), following=a),
     "any": lambda a, _: Facts(PAIRS[:3])(ANY, a),

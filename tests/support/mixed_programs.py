@@ -53,12 +53,13 @@ TESTS = {
     "project": lambda a, b: a == successor(b),
     "goal": lambda a, b: a == successor(b),
     "facts": lambda a, b: (a, b) in PAIRS,
+    "batched": lambda a, b: (a, b) in PAIRS,
     "source": lambda a, b: (b, a) in PAIRS,
 }
 LEAVES = {
     CONSTRAINT: "eq neq neq absento presento symbolo numbero one_of less domain",
     BRANCHING: "facts source any item_of membero label call call chain",
-    WAITING: "where async_where compute pconstraint has_attrs best best",
+    WAITING: "where async_where compute pconstraint has_attrs best best batched batched",
     GROUND: "project goal project goal",
 }
 CONNECTIVES = {
@@ -155,6 +156,8 @@ class Writer:
     def kind(self, table, level):
         kinds = " ".join(table[each] for each in range(level + 1)).split()
         unusable = self.left_out | (set() if self.definitions else {"call", "chain"})
+        if "source" in unusable:
+            unusable |= {"batched"}
         if "tabled" in unusable or "call" in unusable:
             unusable |= {"best"}
         return self.random.choice([each for each in kinds if each not in unusable])
