@@ -34,12 +34,13 @@ select exists (
 ) and not exists (
     select from blocks where holder = any(array(table roles)) and place = any(array(table places))
 )"""
+# A subquery for each folder is faster here than a join with the contents.
 LISTING = f"""{ROLES}, granted(name) as (
     select place from grants where holder = any(array(table roles)) and action = $2
-    union select item from contents join granted on folder = name
+    union select unnest(array(select item from contents where folder = name)) from granted
 ), blocked(name) as (
     select place from blocks where holder = any(array(table roles))
-    union select item from contents join blocked on folder = name
+    union select unnest(array(select item from contents where folder = name)) from blocked
 )
 table granted except table blocked"""
 
