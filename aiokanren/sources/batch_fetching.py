@@ -14,6 +14,8 @@ from aiokanren.terms.printing import show
 from aiokanren.terms.snapshot import Snapshot
 from aiokanren.terms.values import Term
 
+_LEAST_AHEAD = 256
+
 
 class FetchBatch(Fetch):
     def __init__(
@@ -59,7 +61,8 @@ class FetchBatch(Fetch):
         return self.is_eager or self.batch.waiting > 0 or super().is_wanted()
 
     def rows_ahead(self) -> int:
-        return 0 if self.loader.gives_chunks else super().rows_ahead()
+        """The rows of a batch usually arrive together, and their keys should go on together."""
+        return 0 if self.loader.gives_chunks else _LEAST_AHEAD + self.rows_given
 
     async def share_the_loop(self) -> None:
         if self._pacer.is_spent():
