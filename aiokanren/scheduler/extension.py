@@ -10,6 +10,10 @@ from aiokanren.kernel.machine import Scope
 from aiokanren.native import native
 
 HAS_WORKED: Final = -1
+# What a search with no branch to run has to look forward to.
+NOTHING: Final = 0
+ROWS: Final = 1
+BATCHES: Final = 2  # that are about to leave
 HELD_BACK: Final = object()
 
 
@@ -24,7 +28,7 @@ class Extension:
         """Gives `HAS_WORKED`, or the step at which it wants the branches to stop."""
         return last_step
 
-    def has_work(self, is_awaiting: bool) -> bool:
+    def has_work(self, outlook: int) -> bool:
         """Asked when no branch can run."""
         return False
 

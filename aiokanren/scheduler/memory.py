@@ -17,7 +17,7 @@ from aiokanren.kernel.store import Change
 from aiokanren.kernel.suspensions import Entry, Suspension
 from aiokanren.kernel.watches import Sort, Watch
 from aiokanren.native import native
-from aiokanren.scheduler.extension import HAS_WORKED, Extension
+from aiokanren.scheduler.extension import HAS_WORKED, NOTHING, Extension
 from aiokanren.scheduler.feeds import Outcome
 from aiokanren.scheduler.search import Search
 from aiokanren.scheduler.suppliers import Supplier
@@ -147,12 +147,12 @@ class Meter(Extension):
     def headroom(self) -> int:
         return self.limit + self.limit // 8 - self.size
 
-    def has_work(self, is_awaiting: bool) -> bool:
+    def has_work(self, outlook: int) -> bool:
         return self.count is not None or self.arrived > self.headroom() or self.size > self.limit
 
     def work(self, last_step: int) -> int:
         steps: int = self.strategy.machine.steps + self.runs
-        if steps < self.next_count and not self.has_work(False):
+        if steps < self.next_count and not self.has_work(NOTHING):
             self.runs += 1
             return last_step
         count = self.count = self.count or Count(self.all_parts())

@@ -19,7 +19,7 @@ from aiokanren.kernel.store import EMPTY, Change, Store, pin, restore, undo_one
 from aiokanren.native import Row, inline, native
 from aiokanren.scheduler.awaiting.pool import JobPool
 from aiokanren.scheduler.diagnosis import diagnose
-from aiokanren.scheduler.extension import HAS_WORKED, HELD_BACK, Extension
+from aiokanren.scheduler.extension import HAS_WORKED, HELD_BACK, NOTHING, Extension
 from aiokanren.scheduler.moments import Moment
 from aiokanren.scheduler.options import Options, Stats
 from aiokanren.scheduler.strategies import STRATEGIES
@@ -136,8 +136,9 @@ class Search:
             return False
         if self.strategy.has_work():
             return True
+        outlook: int = NOTHING if self.pool is None else self.pool.outlook()
         for each in self.extensions:
-            if each.has_work(self.pool is not None and self.pool.expects_news()):
+            if each.has_work(outlook):
                 return True
         return False
 
@@ -171,7 +172,7 @@ class Search:
             self.store.lock.release()
         if self.may_be_stale and (self.found or not self.can_advance()):
             self.may_be_stale = (
-                self.pool is not None and not self.found and self.pool.expects_news()
+                self.pool is not None and not self.found and self.pool.outlook() != NOTHING
             )
             if not self.may_be_stale:  # only now have all the bodies run that it rests on
                 warn_of_rebound_globals(list(self.machine.kept.values()))

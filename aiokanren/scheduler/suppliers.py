@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from aiokanren.kernel.machine import Branch, Scope
-from aiokanren.native import native
+from aiokanren.native import native, untrack
 from aiokanren.scheduler.tree import Strategy
 from aiokanren.terms.rows import Rows
 
@@ -20,6 +20,7 @@ class Supplier:
         self.feed = feed
         self.readers = []
         self.scopes = {}
+        untrack(self.readers)
 
     def demand(self, reader: Branch) -> None:
         self.readers.append(reader)

@@ -101,7 +101,8 @@ class FetchBatch(Fetch):
 
     async def take_chunk(self, rows: Sequence[Sequence[object]]) -> None:
         for start in range(0, len(rows), CHUNK_PIECE):
-            await self.share_the_loop()
+            if start:
+                await self.share_the_loop()
             if self.is_cancelled:
                 return
             copier = Snapshot(self.fetched.holders, None)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Final
 
 from aiokanren.kernel.machine import Branch, Scope
-from aiokanren.native import Row, blank_row, fill, native  # native: hot
+from aiokanren.native import Row, blank_row, fill, native, untrack  # native: hot
 from aiokanren.scheduler.suppliers import Supplier
 from aiokanren.scheduler.tree import Strategy
 from aiokanren.sources.loaders import Loader
@@ -50,6 +50,7 @@ class Batch:
     keys: dict[Hashable, KeyFeed]
     scopes: dict[Scope | None, None]  # of all who have read any of its keys
     waiting: int  # how many of its keys have branches waiting
+    passed_over: int  # how often another has left before it
     ask_for_more: Callable[[], None] | None  # set once it has a job
     seen: DistinctRows | None
 
@@ -57,7 +58,7 @@ class Batch:
         self.channel = channel
         self.keys = {}
         self.scopes = {}
-        self.waiting = 0
+        self.waiting = self.passed_over = 0
         self.ask_for_more = None
         self.seen = None
 
@@ -131,6 +132,11 @@ class KeyFeed(Supplier):
         self.scopes = batch.scopes
         self.batch = batch
         self.terms = terms
+        # Many thousands of these would bring on full collections. Their batch lets go of them.
+        untrack(self)
+        untrack(self.feed)
+        untrack(self.feed.items)
+        untrack(self.readers)
 
     def demand(self, reader: Branch) -> None:
         batch = self.batch

@@ -29,6 +29,7 @@ from aiokanren.terms.values import Term
 QUIET_SECONDS: Final = 0.003
 LONGEST_SECONDS: Final = 0.03
 LONGEST_RUN: Final = 0.0005  # a longer gap between two runs is taken to be other tasks' time
+MOST_PASSED_OVER: Final = 32
 LEAST_INDEXED: Final = 16  # rows of one key
 
 
@@ -37,7 +38,7 @@ class Batcher(Extension):
     pool: JobPool
     fetched: Fetched
     channels: dict[Hashable, Channel]
-    unsent: list[Batch]  # oldest first
+    unsent: list[Batch]
     sent: dict[FetchBatch, None]
     looked_at: float
     held_since: float
@@ -98,9 +99,12 @@ class Batcher(Extension):
         )
 
     def send(self, is_due: bool) -> bool:
-        """Those that are full leave in any case."""
+        """Those that are full leave in any case.
+
+        A connection takes the smallest batch first, as the keys that it leads to may join others.
+        """
         staying = []
-        for each in self.unsent:
+        for each in sorted(self.unsent, key=urgency) if is_due else self.unsent:
             batch: Batch = each
             is_full = batch.channel.filling is not batch
             if not (is_full or (is_due and not self.is_busy(batch.channel.loader.connection))):
@@ -109,6 +113,8 @@ class Batcher(Extension):
                 batch.forget(self.pool.suppliers)
             else:
                 FetchBatch(self.pool, self.fetched, batch, self.sent)
+        for batch in staying if len(staying) < len(self.unsent) else ():
+            batch.passed_over += 1
         has_changed = len(staying) < len(self.unsent)
         self.unsent = staying
         self.pool.has_unsent = len(staying) > 0
@@ -131,6 +137,10 @@ class Batcher(Extension):
         self.channels.clear()
         self.pool.extensions = []  # that list holds this, and a cycle would wait for the collector
         return False
+
+
+def urgency(batch: Batch) -> int:
+    return -batch.passed_over if batch.passed_over >= MOST_PASSED_OVER else len(batch.keys)
 
 
 def wide_mask(terms: Row) -> Term:

@@ -13,7 +13,7 @@ from aiokanren.errors import UsageError
 from aiokanren.graphs import strong_components
 from aiokanren.kernel.machine import Branch, Scope
 from aiokanren.kernel.scopes import is_cut_off
-from aiokanren.scheduler.extension import HAS_WORKED, Extension
+from aiokanren.scheduler.extension import HAS_WORKED, NOTHING, ROWS, Extension
 from aiokanren.tabling.tables import Table, Tables
 from aiokanren.terms.rows import Rows
 
@@ -57,11 +57,10 @@ class Sweeper(Extension):
     def work(self, last_step: int) -> int:
         return HAS_WORKED if self.sweep_if_due() else min(last_step, self.next_step)
 
-    def has_work(self, is_awaiting: bool) -> bool:
-        is_cheap = self._size < _PIECES_AT_ONCE or self.machine.steps >= self.next_step
-        return self._pieces is not None or (
-            self.may_find_something() and (is_cheap or not is_awaiting)
-        )
+    def has_work(self, outlook: int) -> bool:
+        is_cheap = outlook == ROWS and self._size < _PIECES_AT_ONCE
+        is_due = is_cheap or outlook == NOTHING or self.machine.steps >= self.next_step
+        return self._pieces is not None or (is_due and self.may_find_something())
 
     def sweep_if_due(self) -> bool:
         """Does a part of a sweep."""

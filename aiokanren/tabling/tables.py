@@ -22,8 +22,8 @@ from aiokanren.kernel.machine import (
 )
 from aiokanren.kernel.scopes import lane_of, root_scope
 from aiokanren.kernel.store import Change, pin, restore, set_watch
-from aiokanren.native import Row, native  # native: hot
-from aiokanren.scheduler.extension import HAS_WORKED, Extension
+from aiokanren.native import Row, native, untrack  # native: hot
+from aiokanren.scheduler.extension import HAS_WORKED, NOTHING, Extension
 from aiokanren.scheduler.feeds import Outcome
 from aiokanren.scheduler.search import Search, search_of
 from aiokanren.scheduler.subsearch import cut
@@ -115,6 +115,7 @@ class Table(Supplier):
         self.view_masks = []
         self.is_read_whole = False
         Supplier.__init__(self, self.rows)
+        untrack(self.view_masks)
 
     def describe(self) -> str:
         return f"{self.name}({show(self.call)})"
@@ -213,7 +214,7 @@ class Tables(Extension):
         self.no_index = Index(EVERY_COLUMN)
         self.is_under_subsearch = self.is_awaited = self.is_sweeping = False
 
-    def has_work(self, is_awaiting: bool) -> bool:
+    def has_work(self, outlook: int) -> bool:
         for each in self.frontiers:
             frontier: Frontier = each
             if frontier.has_any():
@@ -222,7 +223,7 @@ class Tables(Extension):
 
     def work(self, last_step: int) -> int:
         """Releases the best answers that are held back, once the earlier ones have been used."""
-        if not self.frontiers or self.is_sweeping or not self.has_work(False):
+        if not self.frontiers or self.is_sweeping or not self.has_work(NOTHING):
             return last_step
         steps: int = self.strategy.machine.steps
         if steps < self.next_release and self.strategy.has_work():

@@ -88,6 +88,7 @@ class Index:
         self.older = None
         self.moved = self.groups = self.covered = 0
         self.is_partial = self.is_extending = False
+        untrack(self)
 
     def hash_of(self, row: Row) -> int:
         return hash_columns(row, self.columns)

@@ -10,7 +10,7 @@ from anyio.lowlevel import checkpoint
 from aiokanren.scheduler.awaiting.jobs import Job, enclosing_jobs
 from aiokanren.scheduler.awaiting.slots import Slots
 from aiokanren.scheduler.awaiting.spawning import Spawner, running_library
-from aiokanren.scheduler.extension import Extension
+from aiokanren.scheduler.extension import BATCHES, NOTHING, ROWS, Extension
 from aiokanren.scheduler.options import Options
 from aiokanren.scheduler.pacing import current_pacer
 from aiokanren.scheduler.suppliers import Supplier
@@ -59,8 +59,8 @@ class JobPool:
         is_behind = self.backlog > _MOST_KEYS and bool(self.awaited)
         return is_behind or len(self.awaited) >= self.concurrency + _MOST_QUEUED
 
-    def expects_news(self) -> bool:
-        return self.has_unsent or bool(self.awaited)
+    def outlook(self) -> int:
+        return BATCHES if self.has_unsent else ROWS if self.awaited else NOTHING
 
     def owed_seconds(self) -> float:
         return len(self.unstarted) * _TASK_SECONDS
