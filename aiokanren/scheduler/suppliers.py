@@ -29,3 +29,16 @@ class Supplier:
         for reader in self.readers:
             strategy.add(reader)
         self.readers.clear()
+
+    def dismiss_readers(self, strategy: Strategy) -> None:
+        """For a feed that has ended. A reader need only run if it is the last of its scope."""
+        for each in self.readers:
+            reader: Branch = each
+            if reader.scope is None:
+                continue
+            if reader.scope.live > 1:
+                reader.scope.live -= 1
+            else:
+                strategy.add(reader)
+        strategy.turns += 1  # the tables that they worked for may now be complete
+        self.readers.clear()

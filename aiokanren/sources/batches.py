@@ -98,7 +98,8 @@ class Batch:
             target: KeyFeed = self.keys.popitem()[1]
             target.feed.is_complete = True
             del suppliers[target.feed]
-            target.wake(strategy)
+            self.waiting -= len(target.readers) > 0
+            target.dismiss_readers(strategy)
         return len(self.keys) == 0
 
     def forget(self, suppliers: dict[Rows, Supplier]) -> None:

@@ -46,13 +46,13 @@ class Lookup:
     def queries(self, columns: list[list[object]]) -> Iterator[Query]:
         """Takes a list of values for each column. Keys with a NULL need their own statement."""
         for keys in self._groups(columns):
-            for start in range(0, len(keys), self.most_keys):
-                yield self._query(keys[start : start + self.most_keys])
+            for start in range(0, len(keys[0]), self.most_keys):
+                yield self._query([each[start : start + self.most_keys] for each in keys])
 
-    def _groups(self, columns: list[list[object]]) -> list[list[Key]]:
+    def _groups(self, columns: list[list[object]]) -> Sequence[Sequence[Sequence[object]]]:
         spelled = [_spell_all(*pair) for pair in zip(self.matchers, columns, strict=True)]
         if all(each is values for each, values in zip(spelled, columns, strict=True)):
-            return [list(zip(*columns, strict=True))]
+            return [columns]
         choices = [
             [[value] for value in each] if each is values else each
             for each, values in zip(spelled, columns, strict=True)
@@ -62,12 +62,11 @@ class Lookup:
             for key in product(*ways):
                 kinds = [value if value is None or value is ANYTHING else _ONE for value in key]
                 groups.setdefault(tuple(kinds), []).append(key)
-        return list(groups.values())
+        return [list(zip(*keys, strict=True)) for keys in groups.values()]
 
-    def _query(self, keys: list[Key]) -> Query:
+    def _query(self, columns: Sequence[Sequence[object]]) -> Query:
         shapes: list[int] = []
         parameters: dict[str, object] = {}
-        columns = list(zip(*keys, strict=True))
         for number, (matcher, values) in enumerate(zip(self.matchers, columns, strict=True)):
             distinct: list[Any] = list(dict.fromkeys(values))
             if distinct[0] is None:
