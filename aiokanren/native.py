@@ -13,6 +13,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 Small: TypeAlias = int  # 32 bits, to keep a struct in a smaller size class
 Address: TypeAlias = object  # compiled, a pointer that does not count as a reference
 Words: TypeAlias = list[int]  # compiled, a bytearray of 32-bit numbers
+Longs: TypeAlias = list[int]  # the same, of 64-bit numbers; `+=` lengthens either
 Row: TypeAlias = list[Any]  # compiled, a tuple that the collector does not track
 
 
@@ -86,3 +87,15 @@ def word_at(words: Words, index: int) -> int:
 
 def set_word(words: Words, index: int, value: int) -> None:
     words[index] = value
+
+
+def blank_longs(size: int) -> Longs:
+    return [0] * size
+
+
+def long_at(longs: Longs, index: int) -> int:
+    return longs[index]
+
+
+def set_long(longs: Longs, index: int, value: int) -> None:
+    longs[index] = value

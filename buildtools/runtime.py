@@ -52,6 +52,15 @@ cdef inline Py_ssize_t word_at(object words, Py_ssize_t index) noexcept:
     "set_word": """
 cdef inline void set_word(object words, Py_ssize_t index, Py_ssize_t value) noexcept:
     (<int*>PyByteArray_AS_STRING(words))[index] = value""",
+    "blank_longs": """
+cdef inline object blank_longs(Py_ssize_t size):
+    return bytearray(sizeof(Py_ssize_t) * size)""",
+    "long_at": """
+cdef inline Py_ssize_t long_at(object longs, Py_ssize_t index) noexcept:
+    return (<Py_ssize_t*>PyByteArray_AS_STRING(longs))[index]""",
+    "set_long": """
+cdef inline void set_long(object longs, Py_ssize_t index, Py_ssize_t value) noexcept:
+    (<Py_ssize_t*>PyByteArray_AS_STRING(longs))[index] = value""",
     "untrack": """
 cdef inline void untrack(object value) noexcept:
     PyObject_GC_UnTrack(<void*>value)""",
