@@ -169,6 +169,10 @@ class WrittenDisjunction(Disjunction):
         own = [each for each in self.captured if not each._is_placeholder]
         return row_of([*machine.args[: self.arity], *[machine.store.ref_for(each) for each in own]])
 
+    def choices(self, constraint: Constraint) -> tuple[Goal, dict[Hashable, Term]] | None:
+        terms = dict(zip(self.origin.serials, constraint.args, strict=False))
+        return Disj(tuple(self.origin.goals)), terms
+
     def may_hide_entailment(self) -> bool:
         return any([clause.calls for clause in self.clauses])
 

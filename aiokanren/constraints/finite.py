@@ -122,10 +122,13 @@ def fewest_values(terms: Iterable[Term]) -> Ref | None:
 
 
 def branch_on(machine: Machine, ref: Ref) -> bool:
+    sort: Finite = sort_of(ref)  # type: ignore[assignment]
+    return branch_between(machine, ref, sort.split())
+
+
+def branch_between(machine: Machine, ref: Ref, parts: list[Finite]) -> bool:
     """A step that splits a variable's values between branches, which all repeat the call."""
     store = machine.store
-    sort: Finite = sort_of(ref)  # type: ignore[assignment]
-    parts: list[Finite] = sort.split()
     first, machine.position = machine.position, 0
     version, horizon = store.version, store.horizon
     machine.steps += 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from sys import maxsize
 from typing import Final
 
@@ -68,6 +69,14 @@ class ConstraintType(Checker):
     def implies(self, sort: Sort, place: int) -> bool:
         """Whether it gives this sort to a variable at that place among its terms."""
         return False
+
+    def choices(self, constraint: Constraint) -> tuple[Goal, dict[Hashable, Term]] | None:
+        """For one that was written as goals: those, and the terms for their variables' serials."""
+        return None
+
+    def table(self, time: int) -> Sequence[Sequence[Term]] | None:
+        """For one whose terms must be one of some rows: those rows."""
+        return None
 
     def new_constraint(self, args: Row) -> Constraint:
         return Constraint(self, None, args)

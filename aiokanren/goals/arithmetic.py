@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NoReturn
 
 from aiokanren.errors import UsageError
@@ -38,12 +39,26 @@ class Operand:
     def __neg__(self) -> Expression:
         return Expression("-", 0, self)
 
+    def __abs__(self) -> Expression:
+        return Expression("abs", self)
+
+    def __floordiv__(self, other: object) -> Expression:
+        return Expression("//", self, other)
+
+    def __rfloordiv__(self, other: object) -> Expression:
+        return Expression("//", other, self)
+
+    def __mod__(self, other: object) -> Expression:
+        return Expression("%", self, other)
+
+    def __rmod__(self, other: object) -> Expression:
+        return Expression("%", other, self)
+
     def _refuse(self, *others: object) -> NoReturn:
         raise UsageError(f"{self!r} has no value yet, so Python cannot work with it. {_REPAIR}")
 
-    __lt__ = __le__ = __gt__ = __ge__ = __abs__ = __int__ = __float__ = _refuse
-    __truediv__ = __rtruediv__ = __floordiv__ = __rfloordiv__ = _refuse
-    __mod__ = __rmod__ = __pow__ = __rpow__ = _refuse
+    __lt__ = __le__ = __gt__ = __ge__ = __int__ = __float__ = _refuse
+    __truediv__ = __rtruediv__ = __pow__ = __rpow__ = _refuse
 
     def __bool__(self) -> NoReturn:
         raise UsageError(
@@ -53,19 +68,27 @@ class Operand:
 
 
 class Expression(Operand, NotATerm):
-    __slots__ = ("left", "operator", "right")
+    __slots__ = ("operands", "operator")
 
-    def __init__(self, operator: str, left: object, right: object) -> None:
+    def __init__(self, operator: str, *operands: object) -> None:
         self.operator = operator
-        self.left = left
-        self.right = right
+        self.operands = operands
 
     def __repr__(self) -> str:
-        left, right = (
-            "(...)" if isinstance(side, Expression) else repr(side)
-            for side in (self.left, self.right)
-        )
-        return f"{left} {self.operator} {right}"
+        texts = [
+            "(...)" if isinstance(each, Expression) else repr(each) for each in self.operands[:12]
+        ]
+        return expression_text(self.operator, texts)
 
     def why_not_a_term(self) -> str:
         return f"The arithmetic {self!r} is used as a term, and terms are not evaluated. {_REPAIR}"
+
+
+def expression_text(operator: str, operands: Sequence[str]) -> str:
+    if operator == "abs":
+        return f"abs({operands[0]})"
+    return (
+        f"{operator}([{', '.join(operands)}])"
+        if operator.isalpha()
+        else f" {operator} ".join(operands)
+    )

@@ -45,7 +45,7 @@ ORDERED = Effects.LOGICAL & ~Effects.MONOTONE  # no check may be moved ahead of 
 class Spelling(NamedTuple):
     """How Python source makes a goal: `function(*arguments)`, from a module.
 
-    An argument is a term, a `Named` object, `Verbatim`, a goal or a `Lambda`.
+    An argument is a term, a `Named` object, `Verbatim`, a goal, a `Lambda` or a `Spelling`.
     """
 
     function: str | Named

@@ -122,6 +122,7 @@ class Machine:
 
     is_diving: bool  # whether that fork is part of a finite search, best done depth first
     is_order_free: bool  # whether answers may come in any order, and need no fork of their own
+    is_replayed: bool  # whether each branch must be found again from its path of forks
     time: int  # which decides the facts that it sees
     steps: int  # what `max_steps` counts; see `Store.fuel` for the difference
     lazy_cuts: int
@@ -129,7 +130,7 @@ class Machine:
     def __init__(self, store: Store, time: int) -> None:
         self.store = store
         self.time = time
-        self.is_diving = self.is_order_free = False
+        self.is_diving = self.is_order_free = self.is_replayed = False
         self.registers = []
         self.kept = {}
         self.driver = self.procedure = self.scope = self.alternative = None

@@ -17,8 +17,8 @@ class Objective:
         while pending:
             part = pending.pop()
             if isinstance(part, Expression):
-                self._steps.append((_OPERATORS[part.operator], 2))
-                pending += [part.left, part.right]
+                self._steps.append((_OPERATORS[part.operator], len(part.operands)))
+                pending += part.operands
             elif type(part) is tuple:
                 self._steps.append((_as_tuple, len(part)))
                 pending += part
@@ -44,4 +44,13 @@ def _as_tuple(*parts: object) -> object:
     return parts
 
 
-_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+_OPERATORS: dict[str, Callable[..., object]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "//": operator.floordiv,
+    "%": operator.mod,
+    "abs": abs,
+    "maximum": lambda *values: max(values),
+    "minimum": lambda *values: min(values),
+}

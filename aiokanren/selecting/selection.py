@@ -4,20 +4,25 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import cast
 
-from aiokanren.errors import InstantiationError
+from aiokanren.compiler.optimizing import OPTIMIZING
+from aiokanren.constraints.fd.bounding import CostBound
+from aiokanren.constraints.fd.goals import equal
+from aiokanren.errors import InstantiationError, UsageError
 from aiokanren.goals.answer import Constrained
+from aiokanren.goals.arithmetic import Operand
+from aiokanren.goals.variables import placeholder
+from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.machine import row_of
 from aiokanren.scheduler.extension import HELD_BACK, Extension
 from aiokanren.scheduler.search import Search
 from aiokanren.selecting.objectives import Objective
-from aiokanren.terms.cells import embed, make_atom, shape_atom
+from aiokanren.terms.cells import NIL, embed, make_atom, shape_atom
 from aiokanren.terms.printing import safe_repr
-from aiokanren.terms.ranking import Rank, rank_of
+from aiokanren.terms.ranking import Rank, rank_of, ranked_value
 from aiokanren.terms.rows import DistinctRows
+from aiokanren.terms.sameness import plain_form
 from aiokanren.terms.snapshot import Snapshot
 from aiokanren.terms.values import Term
-
-_SPARE = 16  # answers that are kept beyond twice those that are wanted, between two prunings
 
 
 class _Seen:
@@ -68,6 +73,7 @@ class _Ranking(_Screen):
         self.worst: Rank | None = None  # of the best, once there are as many as are wanted
         self.serials = count()
         self.given = _Seen()
+        self.bound: CostBound | None = None
 
     def screen(self, answer: object) -> object:
         whole = self.without_proof(answer)
@@ -84,10 +90,21 @@ class _Ranking(_Screen):
             )
             kept = (value, cast(tuple[object, object], answer)[1]) if self.has_proofs else value
             heappush(self.heap, (rank, next(self.serials), kept))
-            if len(self.heap) > 2 * self.wanted + _SPARE:
-                self.heap[:] = self.take(self.wanted, _Seen())
-                self.worst = self.heap[-1][0] if len(self.heap) == self.wanted else None
+            if len(self.heap) >= self.wanted + self.wanted // 8:
+                self.prune()
         return HELD_BACK
+
+    def prune(self) -> None:
+        self.heap[:] = self.take(self.wanted, _Seen())
+        self.worst = self.heap[-1][0] if len(self.heap) == self.wanted else None
+        if self.bound is None or self.worst is None:
+            return
+        worst = ranked_value(self.worst)
+        first = plain_form(worst[0] if isinstance(worst, tuple) else worst)
+        if type(first) is int:  # a later part of a tuple may still break a tie
+            self.bound.most = (-first if self.is_descending else first) - (
+                not isinstance(worst, tuple)
+            )
 
     def take(self, most: int, seen: _Seen) -> list[tuple[Rank, int, object]]:
         best: list[tuple[Rank, int, object]] = []
@@ -114,5 +131,23 @@ def begin_selecting(search: Search, query: Term, has_proofs: bool) -> Term:
         search.extend(_Distinct(has_proofs))
         return query
     objective = Objective(ranked)
-    search.extend(_Ranking(search, objective, has_proofs))
+    ranking = search.extend(_Ranking(search, objective, has_proofs))
+    if options.executor is None:
+        ranking.bound = _cost_bound(
+            search, ranked[0] if type(ranked) is tuple and ranked else ranked
+        )
     return [query, *objective.terms]
+
+
+def _cost_bound(search: Search, ranked: Term) -> CostBound | None:
+    """For an objective that may turn out to be about finite domains."""
+    if not isinstance(ranked, Operand):
+        return None
+    cost, namespace = placeholder("cost"), Namespace(search.store, NIL)
+    terms = [namespace.term(each) for each in Objective(ranked).terms]
+    try:
+        goal = equal(cost, ranked if search.options.maximize is None else -ranked)
+    except UsageError:
+        return None
+    define = search.compile(goal, OPTIMIZING, namespace)
+    return search.extend(CostBound(search.store.ref_for(cost), terms, define))

@@ -35,3 +35,7 @@ def rank_of(value: object, is_descending: bool) -> Rank:
                 "out, or rank by a value that is made with compute(rank, function, value)."
             )
     return _Reversed(cast(Rank, value)) if is_descending else cast(Rank, value)
+
+
+def ranked_value(rank: Rank) -> object:
+    return rank.value if isinstance(rank, _Reversed) else rank

@@ -8,12 +8,28 @@
 
 from aiokanren.constraints.fd.goals import (
     all_different,
+    cumulative,
     domain,
+    element,
     equal,
     label,
     less,
     less_equal,
+    maximum,
+    minimum,
     not_equal,
 )
 
-__all__ = ["all_different", "domain", "equal", "label", "less", "less_equal", "not_equal"]
+__all__ = [
+    "all_different",
+    "cumulative",
+    "domain",
+    "element",
+    "equal",
+    "label",
+    "less",
+    "less_equal",
+    "maximum",
+    "minimum",
+    "not_equal",
+]

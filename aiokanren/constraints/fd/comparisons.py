@@ -11,6 +11,7 @@ from aiokanren.constraints.fd.domains import (
     Domain,
     bounds_of,
     domain_of,
+    follow_push,
     make_integer,
     restrict,
 )
@@ -39,6 +40,7 @@ from aiokanren.terms.cells import Ref, items_of, unaliased, walk
 from aiokanren.terms.values import Term
 
 FILTERED_BY_VALUE: Final = 100
+MOST_CHAINED: Final = 8  # terms of a sum that is looked at as a precedence
 
 
 @native
@@ -143,9 +145,15 @@ class Comparison(ConstraintType):
             return constant != 0 if self.excludes else bool(self.least <= constant <= self.most)
         if self.excludes:
             return exclude(store, constraint, parts, constant)
-        if self.least == self.most and not match_holes(store, parts, constant):
+        if self.least == self.most and constant % gcd(*[part.coefficient for part in parts]):
             return False
-        return len(store.woken) > 0 or self.narrow(store, constraint, parts, constant)
+        if self.least == self.most and is_alias(parts, constant):
+            return unify(store, parts[0].factors[0], parts[1].factors[0])
+        if not self.narrow(store, constraint, parts, constant):
+            return False
+        return (
+            self.least != self.most or len(store.woken) > 0 or match_holes(store, parts, constant)
+        )
 
     def narrow(
         self, store: Store, constraint: Constraint, parts: list[Monomial], constant: Any
@@ -165,7 +173,8 @@ class Comparison(ConstraintType):
             lows.pop()
             highs.pop()
             low = add(self.least, -add(high_before, highs[-1]))
-            if not part.narrow(store, low, add(self.most, -add(low_before, lows[-1]))):
+            high = add(self.most, -add(low_before, lows[-1]))
+            if not (part.narrow(store, low, high) and is_free_of_cycles(part, parts, low, high)):
                 return False
             low_before, high_before = add(low_before, part.low), add(high_before, part.high)
         return True
@@ -218,16 +227,53 @@ def exclude(store: Store, constraint: Constraint, parts: list[Monomial], constan
     return True
 
 
+def is_free_of_cycles(part: Monomial, parts: list[Monomial], low: Bound, high: Bound) -> bool:
+    """For a part that has been narrowed. Bounds would go round a cycle until they had crossed."""
+    has_risen = low > part.low if part.coefficient > 0 else high < part.high
+    if not has_risen or len(part.factors) > 1 or len(parts) > MOST_CHAINED:
+        return True
+    pushed = part.factors[0]
+    if (
+        pushed.value is not None
+        or domain_of(pushed).low != scaled_down(low, high, part.coefficient)[0]
+    ):
+        return True
+    cause: Ref | None = None
+    for each in parts:
+        other: Monomial = each
+        ref = other.factors[0]
+        if (
+            other.coefficient != -part.coefficient
+            or len(other.factors) > 1
+            or ref.value is not None
+        ):
+            continue
+        if not has_moved(other) and (
+            cause is None or domain_of(ref).chain > domain_of(cause).chain
+        ):
+            cause = ref
+    return cause is None or not has_moved(part) or follow_push(pushed, cause)
+
+
+def has_moved(part: Monomial) -> bool:
+    """Whether the lower bound of its one variable has changed since it was made."""
+    before = part.low if part.coefficient > 0 else part.high
+    return multiply(domain_of(part.factors[0]).low, part.coefficient) != before
+
+
+def is_pair(parts: list[Monomial]) -> bool:
+    return len(parts) == 2 and len(parts[0].factors) + len(parts[1].factors) == 2
+
+
+def is_alias(parts: list[Monomial], constant: Any) -> bool:
+    return is_pair(parts) and constant == 0 and parts[0].coefficient == -parts[1].coefficient
+
+
 def match_holes(store: Store, parts: list[Monomial], constant: Any) -> bool:
     """Between two variables, a hole in either domain makes one in the other."""
-    if constant % gcd(*[part.coefficient for part in parts]):
-        return False
-    if len(parts) != 2 or len(parts[0].factors) + len(parts[1].factors) != 2:
-        return True
-    if constant == 0 and parts[0].coefficient == -parts[1].coefficient:
-        return unify(store, parts[0].factors[0], parts[1].factors[0])
-    return support(store, parts[0], parts[1], constant) and (
-        len(store.woken) > 0 or support(store, parts[1], parts[0], constant)
+    return not is_pair(parts) or (
+        support(store, parts[0], parts[1], constant)
+        and (len(store.woken) > 0 or support(store, parts[1], parts[0], constant))
     )
 
 

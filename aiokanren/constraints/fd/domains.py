@@ -31,12 +31,16 @@ class Domain(Finite):
     low: Any
     high: Any
     narrowings: int  # by propagation, while it has been endless
+    # If one variable's lower bound has pushed up the next one's, and so on up to this one: how many
+    # have, and the birth of one of them. To meet that one again is to have found a cycle.
+    chain: int
+    anchor: int
 
     def __init__(self, bounds: list[Any]) -> None:
         self.bounds = bounds
         self.low = bounds[0]
         self.high = bounds[-1]
-        self.narrowings = 0
+        self.narrowings = self.chain = self.anchor = 0
         self.is_searched_fully = False
         if type(self.low) is float or type(self.high) is float:
             self.size = maxsize
@@ -87,6 +91,9 @@ class Domain(Finite):
         middle = self.high if self.size <= TRIED_ONE_BY_ONE else (self.low + self.high) // 2
         ranges = ([self.low, self.low], [self.low + 1, middle], [middle + 1, inf])
         return [Domain(each) for each in [common(self.bounds, each) for each in ranges] if each]
+
+    def mirrored(self) -> Domain:
+        return Domain([-each for each in reversed(self.bounds)])
 
     def remove(self, store: Store, ref: Ref, atom: Term) -> bool:
         atom = unaliased(atom)
@@ -191,9 +198,23 @@ def restrict(store: Store, term: Term, bounds: list[Any]) -> bool:
     if not bounds or bounds == old.bounds:
         return bool(bounds)
     new = Domain(bounds)
+    if new.low == old.low:
+        new.chain, new.anchor = old.chain, old.anchor
     if new.size == maxsize:
         # Two constraints can push an end of an endless domain along for ever.
         new.narrowings = old.narrowings + 1
         if new.narrowings > MOST_ENDLESS_NARROWINGS:
             return True
     return new.impose(store, term)
+
+
+def follow_push(pushed: Ref, by: Ref) -> bool:
+    """Notes that a lower bound has risen exactly as far as another. False if that goes round.
+
+    The anchor moves on whenever the chain has doubled, as in Brent's search for cycles.
+    """
+    cause, effect = domain_of(by), domain_of(pushed)
+    is_renewed = cause.chain & (cause.chain - 1) == 0
+    effect.anchor = by.birth if is_renewed else cause.anchor
+    effect.chain = cause.chain + 1
+    return effect.anchor != pushed.birth

@@ -7,10 +7,13 @@ from typing import cast
 
 from aiokanren.compiler.blocks import Item
 from aiokanren.compiler.lowering import Lowering
+from aiokanren.constraints.fd.applied import Applied
+from aiokanren.constraints.fd.choosing import Order
 from aiokanren.constraints.fd.comparisons import Comparison
 from aiokanren.constraints.fd.denial import Denied
 from aiokanren.constraints.fd.distinct import Distinct
 from aiokanren.constraints.fd.domains import Domain, bounds_of
+from aiokanren.constraints.fd.functions import NARROWERS
 from aiokanren.constraints.fd.intervals import Bound
 from aiokanren.constraints.fd.labelling import Label
 from aiokanren.constraints.fd.membership import MODULE, InDomain
@@ -18,16 +21,25 @@ from aiokanren.constraints.fd.nesting import (
     PostLater,
     WhenListed,
     as_integer,
+    is_collection,
     nested_lists,
     open_end,
 )
-from aiokanren.constraints.fd.polynomials import Expander, Polynomial, sides_text
+from aiokanren.constraints.fd.polynomials import (
+    Expander,
+    Polynomial,
+    as_written_integer,
+    sides_text,
+)
 from aiokanren.constraints.goals import Denial
 from aiokanren.errors import UsageError
+from aiokanren.goals.arithmetic import Expression
 from aiokanren.goals.atomic import Atomic, Primitive
-from aiokanren.goals.core import ORDERED, Goal, Spelling, Verbatim, fail, succeed
+from aiokanren.goals.core import ORDERED, Conj, Fresh, Goal, Spelling, Verbatim, fail, succeed
 from aiokanren.goals.rewriting import with_terms
+from aiokanren.goals.variables import placeholder
 from aiokanren.kernel.watches import Checker
+from aiokanren.recursion import Recursive, evaluate
 from aiokanren.terms.cells import unaliased
 from aiokanren.terms.printing import show
 from aiokanren.terms.sameness import plain_form
@@ -105,23 +117,85 @@ _DISTINCT = Distinct(AllDifferent("all_different", ()))
 
 
 class Labelled(Atomic):
-    __slots__ = ()
+    __slots__ = ("order",)
     _effects = ORDERED
     _is_in_proofs = False
 
+    def __init__(self, terms: Term, order: Order) -> None:
+        super().__init__("label", [terms])
+        self.order = order
+
+    def _meaning(self) -> object:
+        return self.order
+
+    def _options(self) -> list[str]:
+        return [f"{name}=True" for name, is_set in self.order._asdict().items() if is_set]
+
+    def _describe(self, depth: int) -> str:
+        return f"label({', '.join([show(self.terms), *self._options()])})"
+
     def _spelling(self) -> Spelling:
-        return Spelling(self.name, self.terms, MODULE)
+        options = [Verbatim(lambda _: ", ".join(self._options()))] * any(self.order)
+        return Spelling(self.name, [*self.terms, *options], MODULE)
 
     def _lower(self, lowering: Lowering, items: list[Item]) -> None:
         if not lowering.dialect.is_constraining:  # there it adds nothing
-            label = Label(self.terms[0])
+            label = Label(self.terms[0], self.order)
             is_listed = open_end(self.terms[0]) is None
             lowering.invoke(label if is_listed else WhenListed(label), self.terms, items)
 
 
+class _Names:
+    """Gives expressions variables of their own, with the goals that define those."""
+
+    def __init__(self) -> None:
+        self.named: list[tuple[Variable, Expression]] = []
+        self.known: dict[int, Variable] = {}  # by the id of the expression
+
+    def name(self, expression: Expression) -> Variable:
+        if id(expression) not in self.known:
+            self.known[id(expression)] = placeholder(f"value{len(self.named) + 1}")
+            self.named.append((self.known[id(expression)], expression))
+        return self.known[id(expression)]
+
+    def term(self, value: object) -> Term:
+        if isinstance(value, Expression):
+            return self.name(value)
+        return value if isinstance(value, Variable) else as_written_integer(value)
+
+    def in_lists(self, value: Term) -> Recursive[Term]:
+        if type(value) is not list and type(value) is not tuple:
+            return self.name(value) if isinstance(value, Expression) else value
+        parts = []
+        for part in value:
+            parts.append(part if isinstance(part, Variable | int) else (yield self.in_lists(part)))
+        return type(value)(parts)
+
+    def compare(self, name: str, left: object, right: object) -> Goal:
+        expander = Expander(self.name)
+        return Compared(name, expander.difference(left, right), expander.variables)
+
+    def around(self, goal: Goal) -> Goal:
+        definitions = []
+        for variable, expression in self.named:  # which grows meanwhile
+            if expression.operator in NARROWERS:
+                operands = [*map(self.term, expression.operands)]
+                definitions.append(Applied(expression.operator, [variable, *operands]))
+            else:
+                definitions.append(self.compare("equal", variable, expression))  # type: ignore[arg-type]
+        own = tuple(variable for variable, _ in self.named)
+        return Fresh(own, Conj((*reversed(definitions), goal))) if own else goal
+
+
 def _compare(name: str, left: Term, right: Term) -> Goal:
-    expander = Expander()
-    return Compared(name, expander.difference(left, right), expander.variables)
+    names = _Names()
+    return names.around(names.compare(name, left, right))
+
+
+def _listed(terms: object, usage: str) -> list[object]:
+    if not is_collection(terms):
+        raise UsageError(f"Give a list whose length is known, as in {usage}.")
+    return list(nested_lists(terms))
 
 
 def _as_list(terms: object, function: str) -> Term:
@@ -202,22 +276,95 @@ def less_equal(a: Term, b: Term) -> Goal:
 
 
 def all_different(terms: Iterable[Term]) -> Goal:
-    """No two of the integers are equal.
+    """No two of the integers or expressions are equal.
 
     >>> from aiokanren import run_sync, var
     >>> x = var()
     >>> run_sync(None, x, domain(x, range(3)), all_different([0, x, 2]))
     [1]
     """
-    return AllDifferent("all_different", [_as_list(terms, "all_different")])
+    names = _Names()
+    listed = evaluate(names.in_lists(_as_list(terms, "all_different")))
+    return names.around(AllDifferent("all_different", [listed]))
 
 
-def label(terms: Iterable[Term]) -> Goal:
-    """Tries each value of each variable, the one with the fewest values first.
+def maximum(terms: Iterable[Term]) -> Expression:
+    """The expression for the greatest of some expressions.
+
+    >>> from aiokanren import run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, equal(maximum([x, 3]), 5))
+    [5]
+    """
+    return _extreme("maximum", terms)
+
+
+def minimum(terms: Iterable[Term]) -> Expression:
+    """The expression for the least of some expressions.
+
+    >>> from aiokanren import run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, equal(minimum([x, 3]), 1))
+    [1]
+    """
+    return _extreme("minimum", terms)
+
+
+def _extreme(name: str, terms: Iterable[Term]) -> Expression:
+    operands = _listed(terms, f"{name}([x, y + 1])")
+    if not operands:
+        raise UsageError(
+            f"There is no {name} of nothing. Add a default, as in {name}([0, *terms])."
+        )
+    return Expression(name, *operands)
+
+
+def element(index: Term, terms: Iterable[Term], value: Term) -> Goal:
+    """`value` is `terms[index]`, counted from 0.
+
+    >>> from aiokanren import run_sync, var
+    >>> index = var()
+    >>> run_sync(None, index, element(index, [30, 10, 20], 10))
+    [1]
+    """
+    names = _Names()
+    operands = [value, index, *_listed(terms, "element(index, [x, y, 3], value)")]
+    return names.around(Applied("element", [*map(names.term, operands)]))
+
+
+def cumulative(
+    starts: Iterable[Term], durations: Iterable[Term], demands: Iterable[Term], capacity: Term
+) -> Goal:
+    """At no time do the running tasks demand more than the capacity.
+
+    A task runs from its start up to, but not at, its start plus its duration. No duration, demand
+    or capacity is negative.
+
+    >>> from aiokanren import run_sync, var
+    >>> x = var()
+    >>> run_sync(None, x, domain(x, range(4)), cumulative([0, x], [3, 2], [2, 1], 2))
+    [3]
+    """
+    usage = "cumulative([x, y], [3, 2], [1, 1], capacity)"
+    columns = [_listed(each, usage) for each in (starts, durations, demands)]
+    if len(set(map(len, columns))) > 1:
+        raise UsageError(f"Give a start, a duration and a demand for each task, as in {usage}.")
+    names = _Names()
+    operands = [capacity, *[part for task in zip(*columns, strict=True) for part in task]]
+    return names.around(Applied("cumulative", [*map(names.term, operands)]))
+
+
+def label(terms: Iterable[Term], *, descending: bool = False, in_order: bool = False) -> Goal:
+    """Tries each value of each variable, the lowest first, or with `descending` the highest.
+
+    It takes first the variables that have few values and have led to many failures, or with
+    `in_order` takes them as they are written.
 
     >>> from aiokanren import run_sync, var
     >>> x = var()
     >>> sorted(run_sync(None, x, domain(x, range(3)), label([x])))
     [0, 1, 2]
     """
-    return Labelled("label", [_as_list(terms, "label")])
+    if type(descending) is not bool or type(in_order) is not bool:
+        raise UsageError("The options of label are True or False, as in label(xs, in_order=True).")
+    return Labelled(_as_list(terms, "label"), Order(descending, in_order))

@@ -1,7 +1,7 @@
 """Expressions, multiplied out. A polynomial maps sorted tuples of factors to coefficients."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.arithmetic import Expression
@@ -16,7 +16,8 @@ _MOST_MONOMIALS = 10_000
 class Expander:
     """Numbers the variables as they come."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: Callable[[Expression], Variable]) -> None:
+        self._name = name  # gives a variable for an expression that is no polynomial
         self.variables: list[Variable] = []
         self._numbers: dict[Hashable, int] = {}
 
@@ -31,32 +32,36 @@ class Expander:
             part, scale = pending.pop()
             if not isinstance(part, Expression):
                 _add_to(total, self._leaf(part, scale))
+            elif part.operator in ("+", "-"):
+                left, right = part.operands
+                pending += [(right, scale if part.operator == "+" else -scale), (left, scale)]
             elif part.operator != "*":
-                pending += [
-                    (part.right, scale if part.operator == "+" else -scale),
-                    (part.left, scale),
-                ]
-            elif type(part.left) is int:
-                pending.append((part.right, scale * part.left))
+                pending.append((self._name(part), scale))
+            elif type(part.operands[0]) is int:
+                pending.append((part.operands[1], scale * part.operands[0]))
             else:
-                left = yield self._sum(part.left)
-                _add_to(total, _product(left, (yield self._sum(part.right)), scale))
+                factor = yield self._sum(part.operands[0])
+                _add_to(total, _product(factor, (yield self._sum(part.operands[1])), scale))
         return total
 
     def _leaf(self, value: object, scale: int) -> Polynomial:
-        value = value if isinstance(value, Variable) else plain_form(value)
-        if type(value) is int:
-            return {(): scale * value}
         if not isinstance(value, Variable):
-            raise UsageError(
-                f"Finite domains are about integers, and {value!r} is none. Write expressions of "
-                "variables and ints under +, - and *, as in equal(x + 1, 2 * y). "
-                "For other numbers write where(operator.lt, a, b)."
-            )
+            return {(): scale * as_written_integer(value)}
         if value.serial not in self._numbers:
             self._numbers[value.serial] = len(self.variables)
             self.variables.append(value)
         return {(self._numbers[value.serial],): scale}
+
+
+def as_written_integer(value: object) -> int:
+    number = plain_form(value)
+    if type(number) is not int:
+        raise UsageError(
+            f"Finite domains are about integers, and {value!r} is none. Write expressions of "
+            "variables and ints under +, -, *, //, % and abs, as in equal(x + 1, 2 * y). "
+            "For other numbers write where(operator.lt, a, b)."
+        )
+    return number
 
 
 def _add_to(total: Polynomial, more: Polynomial) -> None:

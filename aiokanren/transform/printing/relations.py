@@ -8,7 +8,17 @@ from aiokanren.control.choice import Committed
 from aiokanren.errors import UsageError
 from aiokanren.facts.table import Facts, FactsCall
 from aiokanren.goals.atomic import Atomic
-from aiokanren.goals.core import Conj, Disj, Fresh, Goal, Junction, Lambda, Named, Verbatim
+from aiokanren.goals.core import (
+    Conj,
+    Disj,
+    Fresh,
+    Goal,
+    Junction,
+    Lambda,
+    Named,
+    Spelling,
+    Verbatim,
+)
 from aiokanren.goals.relation import Call, Definition
 from aiokanren.goals.rewriting import substitute, written_variables
 from aiokanren.goals.variables import placeholder
@@ -200,15 +210,22 @@ class _Scope:
         return Group("(", texts, ")", "&") if len(texts) < 6 else call(self.public("conj"), texts)
 
     def spelled(self, goal: Goal) -> Recursive[Text]:
-        spelling, module = goal._spelling(), self.printer.module
+        spelling = goal._spelling()
         if spelling is None:
             raise _unprintable(goal)
+        text: Text = yield self.call_of(spelling, goal)
+        return text
+
+    def call_of(self, spelling: Spelling, goal: Goal) -> Recursive[Text]:
+        module = self.printer.module
         texts: list[Text] = []
         for each in spelling.arguments:
             if isinstance(each, Named):
                 texts.append(f"{each.keyword}=" * bool(each.keyword) + module.reference(each.value))
             elif isinstance(each, Verbatim):
                 texts.append(each.write([str(self.literals.term(term)) for term in goal._terms()]))
+            elif isinstance(each, Spelling):
+                texts.append((yield self.call_of(each, goal)))
             elif isinstance(each, Lambda):
                 texts.append((yield self.local_function(each)))
             elif isinstance(each, Goal):
