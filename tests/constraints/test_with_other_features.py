@@ -189,7 +189,7 @@ async def test_a_handwritten_goal_wakes_constraints_and_negations():
 ENDLESS_STORES = {
     "a hard store": pigeons(16),
     "a hard store of domains": pigeons(16, domain),
-    "a long propagation": domain([x, y], range(10**15)) & less(x, y) & less(y, x),
+    "a long propagation": domain([x, y], range(10**15)) & less(2 * x, 3 * y) & less(3 * y, 2 * x),
 }
 every_endless_store = pytest.mark.parametrize("store", ENDLESS_STORES.values(), ids=ENDLESS_STORES)
 
