@@ -1,62 +1,43 @@
-"""Times three finite-domain puzzles, beside SWI-Prolog's clpfd if `swipl` is on the path.
+"""Times finite domains, beside Gecode and CP-SAT on one worker where they are installed.
 
-Both state the same model, label the smallest domain first, and find all solutions. Times are CPU
-time with the stating, the best of several runs. A ratio above 1 means that aiokanren is faster.
+Times are CPU time, the best of several runs. Stating the model is timed, except for Gecode, whose
+time is that of the `fzn-gecode` process. Every solution is checked, and all sides must agree on the
+optimum or on the set of solutions. A ratio above 1 means that aiokanren is faster.
 """
 
-import argparse
-import shutil
 import sys
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
 
-from benchmarks.capped import Caps
-from benchmarks.comparison import Comparison
-from benchmarks.measure import Failure, in_turns, measure
-from benchmarks.workloads import CASES, describe_setup
+from benchmarks.domain_rows import problems
+from benchmarks.domain_rows.models import Model
+from benchmarks.domain_rows.solvers import sides_of
+from benchmarks.rows import Row, run_rows
+from benchmarks.sides import CP_SAT, GECODE
 
-REPEATS = 3
-CAPS = Caps(seconds=60, megabytes=4096)
-OURS = [sys.executable, "-m", "benchmarks.engines.own_finite_domains"]
-PROLOG = ["swipl", "-O", str(CASES / "finite_domains.pl")]
+PEERS = (GECODE, CP_SAT)
 
 
-class Puzzle(NamedTuple):
-    title: str
-    name: str
-    solutions: int
-    rounds: int  # in one sample, which must outlast a tick of the CPU clock
+def _row(problem: Callable[[int], Model], small: int, large: int) -> Row:
+    return Row(lambda size: sides_of(problem(size)), small, large)
 
 
-PUZZLES = [
-    Puzzle("8 queens, 5 times", "queens", solutions=92, rounds=5),
-    Puzzle("SEND+MORE, 200 times", "money", solutions=1, rounds=200),
-    Puzzle("hard Sudoku", "sudoku", solutions=1, rounds=1),
-]
+ROWS = {
+    "knapsack": _row(problems.knapsack, 20, 30),
+    "job_shop": _row(problems.job_shop, 4, 6),
+    "quasigroup": _row(problems.quasigroup, 15, 20),
+    "long_sum": _row(problems.long_sum, 300, 3000),
+    "permutation": _row(problems.permutation, 100, 1000),
+    "queens": _row(problems.queens, 30, 100),
+    "all_queens": _row(partial(problems.queens, wants_all=True), 8, 10),
+    "magic_squares": _row(problems.magic_squares, 3, 4),
+    "golomb": _row(problems.golomb, 8, 9),
+}
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(
-        prog="python -m benchmarks.finite_domains", description=__doc__
-    )
-    parser.parse_args()
-    print(f"{describe_setup()}\n")
-    peers = {"SWI-Prolog": PROLOG} if shutil.which("swipl") else {}
-    comparison = Comparison([puzzle.title for puzzle in PUZZLES], list(peers), CAPS.seconds)
-    comparison.print_head()
-    has_failed = False
-    for title, name, solutions, rounds in PUZZLES:
-        arguments = [name, str(rounds), str(REPEATS)]
-        sides = [
-            partial(measure, [*command, *arguments], solutions * rounds, CAPS)
-            for command in (OURS, *peers.values())
-        ]
-        ours, *theirs = in_turns(sides)
-        comparison.print_row(title, ours, dict(zip(peers, theirs, strict=True)))
-        has_failed |= any(isinstance(outcome, Failure) for outcome in (ours, *theirs))
-    comparison.print_foot()
-    return int(has_failed)
+def main(argv: Sequence[str]) -> int:
+    return run_rows("benchmarks.finite_domains", __doc__, ROWS, argv, PEERS)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:]))

@@ -22,7 +22,7 @@ from benchmarks.measure import (
     in_turns,
     measure,
 )
-from benchmarks.sides import OURS, Sides, installed_peers
+from benchmarks.sides import CLINGO, OURS, PROLOG, Sides, installed_peers
 from benchmarks.table import megabytes
 from benchmarks.workloads import describe_setup
 
@@ -38,12 +38,18 @@ class Row:
     compares_memory: bool = False
 
 
-def run_rows(module: str, about: str | None, rows: Mapping[str, Row], argv: Sequence[str]) -> int:
+def run_rows(
+    module: str,
+    about: str | None,
+    rows: Mapping[str, Row],
+    argv: Sequence[str],
+    peers: Sequence[str] = (PROLOG, CLINGO),
+) -> int:
     """The `main` of `module`. Returns 1 if aiokanren failed, or a peer crashed or disagreed."""
     if argv and argv[0] == _CHILD:
         _print_sample(rows[argv[1]].sides(int(argv[2])), argv[3])
         return 0
-    parser = _parser(module, about, rows)
+    parser = _parser(module, about, rows, installed_peers(peers))
     options = parser.parse_args(argv)
     cases: dict[str, tuple[str, int]] = {}
     for request in options.rows or rows:
@@ -83,9 +89,10 @@ def check_agreement(outcomes: Sequence[Outcome]) -> list[Outcome]:
     ]
 
 
-def _parser(module: str, about: str | None, rows: Mapping[str, Row]) -> argparse.ArgumentParser:
+def _parser(
+    module: str, about: str | None, rows: Mapping[str, Row], peers: list[str]
+) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog=f"python -m {module}", description=about)
-    peers = installed_peers()
     parser.add_argument("rows", nargs="*", metavar="ROW[:SIZE]", help=", ".join(rows))
     parser.add_argument("--large", action="store_true", help="only the larger size of each row")
     parser.add_argument("--peers", nargs="*", choices=peers, default=peers)

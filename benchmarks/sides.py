@@ -11,6 +11,7 @@ from typing import NamedTuple
 from aiokanren import Goal, Stats, run_sync
 
 OURS, PROLOG, CLINGO = "aiokanren", "SWI-Prolog", "clingo"
+GECODE, CP_SAT = "Gecode", "CP-SAT"
 
 _PROLOG_MAIN = """
 checksum_row(Row, A, B) :- foldl(checksum_item, Row, 7, V), B is A + V + 1.
@@ -31,9 +32,14 @@ Sides = Mapping[str, Callable[[], Sample]]
 Tables = Mapping[str, Sequence[Sequence[int]]]
 
 
-def installed_peers() -> list[str]:
-    found = {PROLOG: shutil.which("swipl"), CLINGO: find_spec("clingo")}
-    return [peer for peer, place in found.items() if place]
+def installed_peers(among: Sequence[str] = (PROLOG, CLINGO)) -> list[str]:
+    found = {
+        PROLOG: shutil.which("swipl"),
+        CLINGO: find_spec("clingo"),
+        GECODE: shutil.which("minizinc") and shutil.which("fzn-gecode"),
+        CP_SAT: find_spec("ortools"),
+    }
+    return [peer for peer in among if found[peer]]
 
 
 def checksum(rows: Iterable[Sequence[int]]) -> int:

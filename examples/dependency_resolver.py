@@ -1,30 +1,36 @@
 """A dependency resolver that fetches package metadata over HTTP, many packages at once.
 
-One query crawls the index for the releases that could matter, and a second chooses among them.
-This needs `pip install httpx`. The index is a small server that the example starts on a free port.
+One query crawls the index for the releases that could matter, and finite domains choose among
+them. This needs `pip install httpx`. The index is a small server that the example starts on a free
+port.
 """
 
 import asyncio
 import json
 import threading
 import time
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from operator import contains
+from operator import contains, itemgetter
 from urllib.parse import quote, unquote
 
 import httpx
 
-from aiokanren import Facts, Goal, absento, conde, eq, relation, run, source, var, variables, where
-from aiokanren.relations import appendo, membero
+from aiokanren import Facts, Goal, Var, constrain, eq, relation, run, source, var, variables, where
+from aiokanren.constraints.fd import domain, label
+from aiokanren.relations import membero
 
 # A package's name, and the versions of it that will do.
 Requirement = tuple[str, range]
 # A name, a version, and what that version requires.
 Release = tuple[str, int, list[Requirement]]
+# By name and version, the versions of each dependency that will do.
+Releases = dict[str, dict[int, dict[str, range]]]
 # As the index sends it: for each version, the lowest and highest version of each dependency.
 Metadata = dict[int, dict[str, tuple[int, int]]]
+
+ABSENT = 0  # The version of a package that is not installed. Real ones start at 1.
 
 SAMPLE_INDEX: dict[str, Metadata] = {
     "web": {1: {"http": (1, 1)}, 2: {"http": (1, 2), "templates": (1, 2)}, 3: {"http": (3, 3)}},
@@ -47,7 +53,7 @@ async def fetch_releases(client: httpx.AsyncClient, name: str) -> list[Release]:
     ]
 
 
-async def crawl(client: httpx.AsyncClient, wanted: list[Requirement]) -> Facts:
+async def crawl(client: httpx.AsyncClient, wanted: list[Requirement]) -> list[Release]:
     """The releases that `wanted` can lead to. Each package is fetched once."""
 
     @source(needs=["name"], limit=8)
@@ -67,39 +73,53 @@ async def crawl(client: httpx.AsyncClient, wanted: list[Requirement]) -> Facts:
         )
 
     row = variables(3)
-    return Facts(await run(None, row, candidate(*row)))
+    return await run(None, row, candidate(*row), ground=True)
 
 
-@relation
-def satisfyo(pending: object, chosen: object, plan: object, *, releases: Facts) -> Goal:
-    """`plan` adds to `chosen` what `pending` requires, with one version of each package."""
-    name, allowed, rest, version, needs, still_pending, now_chosen = variables(7)
-    chosen_already = [
-        membero((name, version), chosen),
-        eq([still_pending, now_chosen], [rest, chosen]),
-    ]
-    choose_now = [
-        absento(name, chosen),
-        releases(name, version, needs),
-        appendo(rest, needs, still_pending),
-        appendo(chosen, [(name, version)], now_chosen),
-    ]
-    return (eq(pending, []) & eq(plan, chosen)) | (
-        eq(pending, [(name, allowed), *rest])
-        & where(contains, allowed, version)  # This waits until the next line gives a version.
-        & conde(chosen_already, choose_now)
-        & satisfyo(still_pending, now_chosen, plan, releases=releases)
-    )
+def compatible(releases: Releases, versions: Mapping[str, Var[int]]) -> Iterator[Goal]:
+    """A table constraint for each package and each dependency: the versions that go together."""
+    for name, own in releases.items():
+        yield domain(versions[name], own)
+        for other in dict.fromkeys(other for needs in own.values() for other in needs):
+            pairs = Facts(
+                (version, theirs)
+                for version, needs in own.items()
+                for theirs in releases[other]
+                if other not in needs or theirs in needs[other]
+            )
+            yield constrain(pairs(versions[name], versions[other]))
+
+
+async def choose(found: list[Release], wanted: list[Requirement]) -> dict[str, int] | None:
+    """Pins each required package in turn to the newest version that leaves the rest a solution."""
+    requirements = [*wanted, *(each for _, _, needs in found for each in needs)]
+    releases: Releases = {name: {ABSENT: {}} for name, _ in requirements}
+    for name, version, needs in sorted(found, key=itemgetter(0, 1)):
+        releases[name][version] = dict(needs)
+    versions: dict[str, Var[int]] = {name: var(name) for name in sorted(releases)}
+    rules = [domain(versions[name], allowed) for name, allowed in wanted]
+    rules += compatible(releases, versions)
+    search = label(versions.values(), descending=True)
+
+    plan: dict[str, int] = {}
+    required = [name for name, _ in wanted]
+    for name in required:  # The list grows as versions are pinned.
+        if name in plan:
+            continue
+        pins = [eq(versions[pinned], version) for pinned, version in plan.items()]
+        newest = await run(
+            1, versions[name], *pins, *rules, search, maximize=versions[name], ground=True
+        )
+        if not newest:
+            return None
+        plan[name] = newest[0]
+        required += releases[name][plan[name]]
+    return plan
 
 
 async def resolve(client: httpx.AsyncClient, wanted: list[Requirement]) -> dict[str, int] | None:
-    """The versions to install, if any fit. A package that is required earlier gets the newer one.
-
-    This compares all plans, which suits a small index; `run(1, ...)` would take the first found.
-    """
-    releases, plan = await crawl(client, wanted), var()
-    plans = await run(None, plan, satisfyo(wanted, [], plan, releases=releases))
-    return dict(max(plans)) if plans else None
+    """The versions to install, if any fit. A package required earlier gets the newer one."""
+    return await choose(await crawl(client, wanted), wanted)
 
 
 class IndexServer(ThreadingHTTPServer):

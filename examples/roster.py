@@ -1,4 +1,4 @@
-"""A week's shift roster, from arithmetic, negation and a disjunction kept as a constraint.
+"""The fairest shift roster of a week, from arithmetic, choices and `minimize=`.
 
 There is a variable for each person, day and shift: 1 if that person works it, and 0 if not.
 """
@@ -7,8 +7,8 @@ import asyncio
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise, product
 
-from aiokanren import Goal, Var, conj, constrain, disj, eq, run, var
-from aiokanren.constraints.fd import domain, equal, label, less_equal
+from aiokanren import Goal, Var, constrain, disj, eq, run, var
+from aiokanren.constraints.fd import domain, equal, label, less_equal, maximum
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 SHIFTS = ("early", "late")
@@ -20,46 +20,55 @@ Duties = dict[tuple[str, str, str], Var[int]]
 Roster = dict[tuple[str, str], str]
 
 
-def cover(works: Duties, staff: Sequence[str]) -> Iterator[Goal]:
+def burden(day: str, shift: str) -> int:
+    """Late shifts and weekends weigh more."""
+    return (3 if shift == "late" else 2) * (2 if day in ("Sat", "Sun") else 1)
+
+
+def cover(works: Duties, staff: Sequence[str], days: Sequence[str]) -> Iterator[Goal]:
     """Each shift has one person, and nobody has two shifts more than another."""
-    for day, shift in product(DAYS, SHIFTS):
+    slots = list(product(days, SHIFTS))
+    for day, shift in slots:
         yield equal(sum(works[person, day, shift] for person in staff), 1)
-    fewest = len(DAYS) * len(SHIFTS) // len(staff)
+    fewest = len(slots) // len(staff)
     for person in staff:
-        load = sum(works[person, day, shift] for day, shift in product(DAYS, SHIFTS))
+        load = sum(works[person, day, shift] for day, shift in slots)
         yield less_equal(fewest, load) & less_equal(load, fewest + 1)
 
 
-def is_off(works: Duties, person: str, day: str) -> Goal:
-    return conj(*(eq(works[person, day, shift], 0) for shift in SHIFTS))
-
-
-def rest(works: Duties, person: str) -> Iterator[Goal]:
+def rest(works: Duties, person: str, days: Sequence[str]) -> Iterator[Goal]:
     """One shift a day, no early shift after a late one, and two days off in a row."""
-    for day in DAYS:
-        yield less_equal(sum(works[person, day, shift] for shift in SHIFTS), 1)
-    for day, morrow in pairwise(DAYS):
-        yield ~(eq(works[person, day, "late"], 1) & eq(works[person, morrow, "early"], 1))
-    breaks = [is_off(works, person, a) & is_off(works, person, b) for a, b in pairwise(DAYS)]
+    daily = [sum(works[person, day, shift] for shift in SHIFTS) for day in days]
+    for shifts in daily:
+        yield less_equal(shifts, 1)
+    for day, morrow in pairwise(days):
+        yield less_equal(works[person, day, "late"] + works[person, morrow, "early"], 1)
     # Without `constrain`, a roster would come once for each break that it has.
-    yield constrain(disj(*breaks))
+    yield constrain(disj(*(equal(first + second, 0) for first, second in pairwise(daily))))
 
 
 async def plan(
-    staff: Sequence[str], leave: Collection[tuple[str, str]], count: int = 1
+    staff: Sequence[str],
+    leave: Collection[tuple[str, str]],
+    count: int = 1,
+    days: Sequence[str] = DAYS,
 ) -> list[Roster]:
-    """At most `count` rosters, each a map from a day and a shift to a person."""
-    works: Duties = {duty: var() for duty in product(staff, DAYS, SHIFTS)}
+    """The `count` rosters that ask least of whoever bears most. Each maps a slot to a person."""
+    works: Duties = {duty: var() for duty in product(staff, days, SHIFTS)}
     bits = list(works.values())
     goals = [
         domain(bits, [0, 1]),
-        *(is_off(works, person, day) for person, day in leave),
-        *cover(works, staff),
-        *(goal for person in staff for goal in rest(works, person)),
+        *(eq(works[person, day, shift], 0) for person, day in leave for shift in SHIFTS),
+        *cover(works, staff, days),
+        *(goal for person in staff for goal in rest(works, person, days)),
     ]
+    heaviest = maximum(
+        sum(burden(day, shift) * works[person, day, shift] for day, shift in product(days, SHIFTS))
+        for person in staff
+    )
     return [
         {(day, shift): person for (person, day, shift), bit in answer.items() if bit}
-        for answer in await run(count, works, *goals, label(bits))
+        for answer in await run(count, works, *goals, label(bits), minimize=heaviest)
     ]
 
 

@@ -18,7 +18,10 @@ PUBLIC_NAMES = {
         constrain pconstraint noto aggregate
         KanrenError UsageError InstantiationError NotGroundError SearchLimitError KanrenWarning
     """,
-    "aiokanren.constraints.fd": "domain equal not_equal less less_equal all_different label",
+    "aiokanren.constraints.fd": """
+        domain equal not_equal less less_equal all_different label
+        maximum minimum element cumulative
+    """,
     "aiokanren.relations": """
         conso nullo listo membero appendo reverso rembero permuteo lengtho mapo walko reduceo
     """,

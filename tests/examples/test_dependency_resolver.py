@@ -67,6 +67,37 @@ async def test_the_plan_is_the_newest_that_brute_force_finds(seed):
         assert plan is None
 
 
+def large_index(seed):
+    """Each release needs three later packages, at versions near its own."""
+    rng, names = random.Random(seed), [f"p{number}" for number in range(30)]
+
+    def releases(later):
+        others = later[:1] + rng.sample(later[1:], min(2, len(later[1:])))
+        return {
+            version: {
+                other: (max(1, version - rng.randint(1, 4)), max(1, version + rng.randint(-1, 2)))
+                for other in others
+            }
+            for version in range(1, 11)
+        }
+
+    return {name: releases(names[place + 1 :]) for place, name in enumerate(names)}
+
+
+async def test_thirty_packages_of_ten_versions_get_a_plan_in_which_none_can_be_newer():
+    index = large_index(0)
+
+    def fits(plan):
+        bounds = [bound for name in plan for bound in index[name][plan[name]].items()]
+        return all(low <= plan[name] <= high for name, (low, high) in bounds)
+
+    async with client_of(index.get) as client:
+        plan = await resolve(client, [("p0", range(1, 11))])
+    assert set(plan) == set(index)
+    assert fits(plan)
+    assert not any(fits(plan | {name: new}) for name in plan for new in range(plan[name] + 1, 11))
+
+
 async def test_each_package_is_fetched_once_and_siblings_at_the_same_time():
     requested, siblings = [], threading.Barrier(3, timeout=10)
 

@@ -1,9 +1,11 @@
 """The shift roster, against its rules in plain Python."""
 
 from collections import Counter
-from itertools import pairwise, product
+from itertools import pairwise, permutations, product
 
-from examples.roster import DAYS, LEAVE, SHIFTS, STAFF, plan
+import pytest
+
+from examples.roster import DAYS, LEAVE, SHIFTS, STAFF, burden, plan
 
 
 def check_rules(roster):
@@ -26,3 +28,28 @@ async def test_rosters_keep_the_rules_and_come_once_each():
 
 async def test_there_is_no_roster_if_only_one_person_is_left_on_a_day():
     assert await plan(STAFF, [(person, "Fri") for person in STAFF[1:]]) == []
+
+
+def heaviest(roster):
+    return max(sum(burden(*slot) for slot in roster if roster[slot] == who) for who in STAFF)
+
+
+def all_rosters(days, leave):
+    crews = [permutations([who for who in STAFF if (who, day) not in leave], 2) for day in days]
+    for week in product(*crews):
+        people = [who for crew in week for who in crew]
+        if (
+            all(people.count(who) == len(people) // len(STAFF) for who in STAFF)
+            and all(today[1] != morrow[0] for today, morrow in pairwise(week))
+            and all(any(who not in a + b for a, b in pairwise(week)) for who in STAFF)
+        ):
+            yield dict(zip(product(days, SHIFTS), people, strict=True))
+
+
+@pytest.mark.parametrize("leave", [[], [("Bo", "Sat")], [("Ada", "Thu"), ("Cy", "Sun")]])
+async def test_the_rosters_are_the_fairest_that_brute_force_finds(leave):
+    possible = list(all_rosters(DAYS[3:], leave))
+    rosters = await plan(STAFF, leave, 5, DAYS[3:])
+    assert rosters
+    assert all(roster in possible for roster in rosters)
+    assert [*map(heaviest, rosters)] == sorted(map(heaviest, possible))[:5]

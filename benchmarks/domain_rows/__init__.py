@@ -1,0 +1,1 @@
+"""The rows of `benchmarks.finite_domains`. Each model is stated once, for every solver."""
