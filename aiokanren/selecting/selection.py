@@ -1,28 +1,26 @@
 """Screens the answers of a search, as values, so that it does not matter where they were found."""
 
+import sys
 from heapq import heappop, heappush
 from itertools import count
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
-from aiokanren.compiler.optimizing import OPTIMIZING
-from aiokanren.constraints.fd.bounding import CostBound
-from aiokanren.constraints.fd.goals import equal
-from aiokanren.errors import InstantiationError, UsageError
+from aiokanren.errors import InstantiationError
 from aiokanren.goals.answer import Constrained
-from aiokanren.goals.arithmetic import Operand
-from aiokanren.goals.variables import placeholder
-from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.machine import row_of
 from aiokanren.scheduler.extension import HELD_BACK, Extension
 from aiokanren.scheduler.search import Search
 from aiokanren.selecting.objectives import Objective
-from aiokanren.terms.cells import NIL, embed, make_atom, shape_atom
+from aiokanren.terms.cells import embed, make_atom, shape_atom
 from aiokanren.terms.printing import safe_repr
 from aiokanren.terms.ranking import Rank, rank_of, ranked_value
 from aiokanren.terms.rows import DistinctRows
 from aiokanren.terms.sameness import plain_form
 from aiokanren.terms.snapshot import Snapshot
 from aiokanren.terms.values import Term
+
+if TYPE_CHECKING:
+    from aiokanren.constraints.fd.bounding import CostBound
 
 
 class _Seen:
@@ -132,22 +130,10 @@ def begin_selecting(search: Search, query: Term, has_proofs: bool) -> Term:
         return query
     objective = Objective(ranked)
     ranking = search.extend(_Ranking(search, objective, has_proofs))
-    if options.executor is None:
-        ranking.bound = _cost_bound(
+    if options.executor is None and "aiokanren.constraints.fd" in sys.modules:  # or no goal labels
+        from aiokanren.selecting.pruning import cost_bound
+
+        ranking.bound = cost_bound(
             search, ranked[0] if type(ranked) is tuple and ranked else ranked
         )
     return [query, *objective.terms]
-
-
-def _cost_bound(search: Search, ranked: Term) -> CostBound | None:
-    """For an objective that may turn out to be about finite domains."""
-    if not isinstance(ranked, Operand):
-        return None
-    cost, namespace = placeholder("cost"), Namespace(search.store, NIL)
-    terms = [namespace.term(each) for each in Objective(ranked).terms]
-    try:
-        goal = equal(cost, ranked if search.options.maximize is None else -ranked)
-    except UsageError:
-        return None
-    define = search.compile(goal, OPTIMIZING, namespace)
-    return search.extend(CostBound(search.store.ref_for(cost), terms, define))

@@ -85,9 +85,6 @@ CYCLES = {
     "a variable duration": less(0, z) & less_equal(x + z, y) & less_equal(y, x),
     "a maximum": less(maximum([x, z]), y) & less(y, x),
     "a choice": less(x, y) & less(y, z) & constrain(less(z, x) | less(z + 3, y)),
-    "two choices": constrain(less(x, y) | less(x + 1, y))
-    & constrain(less(y, x) | less(y + 1, x))
-    & less(x, z),
 }
 
 
@@ -99,6 +96,13 @@ CYCLES = {
 @pytest.mark.parametrize("name", CYCLES)
 def test_a_cycle_of_precedences_fails_at_once(name, labels):
     assert run_sync(1, xyz, domain(xyz, YEAR), CYCLES[name], *labels, **FEW_STEPS) == []
+
+
+@pytest.mark.parametrize("labels", [[], [label(xyz)]], ids=["unlabelled", "labelled"])
+def test_two_choices_that_close_a_cycle_on_every_side_fail_at_once(labels):
+    first, second = (constrain(less(a, b) | less(a + 1, b)) for a, b in [(x, y), (y, x)])
+    goals = domain(xyz, YEAR), first, second, less(x, z), *labels
+    assert run_sync(1, xyz, *goals, **FEW_STEPS) == []
 
 
 def test_a_cycle_of_no_length_keeps_its_solutions():

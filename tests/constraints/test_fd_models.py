@@ -102,6 +102,11 @@ class Model:
                 rows = [*self.random.sample([*product(*self.domains[:2])], 3), ("a", 1)]
                 return constrain(Facts(rows)(*self.xs[:2])), lambda values: values[:2] in rows
         (a, b), of = self.several(2, self.leaf)
+        if self.random.random() < 0.4:
+            (c, d), other = self.several(2, self.leaf)
+            return neq(
+                [a, c], [b, d]
+            ), lambda values: operator.ne(*of(values)) or operator.ne(*other(values))
         if self.random.random() < 0.5:
             return neq(a, b), lambda values: operator.ne(*of(values))
         return where(operator.le, a, b), lambda values: operator.le(*of(values))

@@ -99,15 +99,15 @@ def narrow_remainder(view: View) -> bool:
 
 
 def narrow_maximum(view: View) -> bool:
-    """Takes the result, and then the operands."""
+    """Takes the result and then the operands, and says that one of those reaches the result.
+
+    That none passes it is said by comparisons, which notice a cycle.
+    """
     places = range(1, view.size)
-    if not view.within(0, max([view.low(n) for n in places]), max([view.high(n) for n in places])):
+    if not view.within(0, -inf, max([view.high(place) for place in places])):
         return False
-    low, high = view.low(0), view.high(0)
-    reaching = [place for place in places if view.high(place) >= low]
-    if len(reaching) == 1 and not view.within(reaching[0], low, high):
-        return False
-    return all([view.within(place, -inf, high) for place in places])
+    reaching = [place for place in places if view.high(place) >= view.low(0)]
+    return len(reaching) > 1 or view.within(reaching[0], view.low(0), inf)
 
 
 @native

@@ -176,11 +176,16 @@ class _Names:
         return Compared(name, expander.difference(left, right), expander.variables)
 
     def around(self, goal: Goal) -> Goal:
-        definitions = []
+        definitions: list[Goal] = []
         for variable, expression in self.named:  # which grows meanwhile
             if expression.operator in NARROWERS:
                 operands = [*map(self.term, expression.operands)]
                 definitions.append(Applied(expression.operator, [variable, *operands]))
+                for each in operands if expression.operator in ("maximum", "minimum") else ():
+                    sides = (
+                        (each, variable) if expression.operator == "maximum" else (variable, each)
+                    )
+                    definitions.append(self.compare("less_equal", *sides))
             else:
                 definitions.append(self.compare("equal", variable, expression))  # type: ignore[arg-type]
         own = tuple(variable for variable, _ in self.named)

@@ -27,7 +27,7 @@ from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.machine import row_of
 from aiokanren.kernel.suspensions import WAKE, is_waiting
 from aiokanren.kernel.watches import Watch, sort_of, watches_of
-from aiokanren.terms.cells import Cell, Ref, embed, unaliased, walk
+from aiokanren.terms.cells import Cell, Ref, embed, items_of, unaliased, walk
 from aiokanren.terms.copying import are_identical, resolved
 from aiokanren.terms.values import Term, Variable
 
@@ -50,7 +50,7 @@ class Model:
         self.space = Space()
         self.members: dict[Ref, Member] = {}
         self.constraints: dict[Constraint, None] = {}
-        self.disequalities: dict[frozenset[Ref], Watch] = {}
+        self.disequalities: dict[tuple[Term, ...], list[tuple[Term, Term]]] = {}
         self.alternatives: list[Alternatives] = []
         self.sums: list[AtMost] = []
         self.propagators = 0
@@ -67,8 +67,8 @@ class Model:
         for ref in refs:
             self._add_variable(ref, shifts)
             yield
-        for watch in self.disequalities.values():
-            self._post(self._difference(watch.left, watch.right), -inf, inf, excludes=True)
+        for pairs in self.disequalities.values():
+            self._add_disequality([self._difference(*pair) for pair in pairs])
             yield
         for constraint in self.constraints:
             self._add(constraint)
@@ -123,12 +123,24 @@ class Model:
                 raise UnfitError
             self.constraints[watch.left] = None
             return watch.left.args
-        sides = [walk(watch.left), walk(watch.right)]
-        if watch.checker is not DISEQUALITY or Cell in map(type, sides):
+        sides = [
+            items_of(each) if type(walk(each)) is Cell else [each]
+            for each in (watch.left, watch.right)
+        ]
+        terms = [unaliased(walk(term)) for side in sides for term in side]
+        if (
+            watch.checker is not DISEQUALITY
+            or len(sides[0]) != len(sides[1])
+            or Cell in map(type, terms)
+        ):
             raise UnfitError
-        if type(sides[0]) is type(sides[1]) is Ref:  # a value has left the domain already
-            self.disequalities[frozenset(sides)] = watch
-        return sides
+        if (type(walk(watch.left)) is Cell) != (type(walk(watch.right)) is Cell):
+            return ()  # an integer differs from any list
+        if (
+            sides[0][1:] or type(terms[0]) is type(terms[1]) is Ref
+        ):  # or the value has left the domain
+            self.disequalities[tuple(terms)] = list(zip(*sides, strict=True))
+        return terms
 
     def _add_variable(self, first: Ref, shifts: Mapping[Ref, list[tuple[Ref, int]]]) -> None:
         """Those that differ from it by a constant share its variable."""
@@ -173,6 +185,14 @@ class Model:
             self._add_table(rows, [*map(walk, constraint.args)])
         else:
             raise UnfitError
+
+    def _add_disequality(self, differences: list[Linear]) -> None:
+        """One of them is not zero."""
+        if len(differences) == 1:
+            self._post(differences[0], -inf, inf, excludes=True)
+        else:
+            flags = [self._reified(each, 0, 0, True) for each in differences]
+            self._post((dict.fromkeys(flags, 1), 0), 1, inf, excludes=False)
 
     def _add_distinct(self, members: list[Member]) -> None:
         self._schedule(TakenValues(self.space, members))
