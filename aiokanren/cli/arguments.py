@@ -16,8 +16,8 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="aiokanren", description="Runs miniKanren programs.")
     run = parser.add_subparsers(required=True, dest="command").add_parser(
         "run",
-        help="print the answers of the run forms in source files",
-        description="Prints the answers of each run form as they come, one to a line.",
+        help="run source files: their queries, tests and output",
+        description="Runs each form in order, and prints the answers of a run form one to a line.",
     )
     _add_run_arguments(run)
     for each in (parser, run):

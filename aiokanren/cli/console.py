@@ -16,14 +16,24 @@ class Console:
     def __init__(self) -> None:
         self._shows_progress = sys.stderr.isatty()
         self._progress_width = 0
+        self._is_mid_line = False
         if isinstance(sys.stdout, io.TextIOWrapper):
             # Whatever the locale, the output can be read back as source.
             sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
 
     def print(self, line: str) -> None:
+        self.end_line()
+        self.write(line + "\n")
+
+    def write(self, text: str) -> None:
         if self._progress_width and sys.stdout.isatty():
             self.clear_progress()
-        print(line, flush=True)
+        print(text, end="", flush=True)
+        self._is_mid_line = not text.endswith("\n") if text else self._is_mid_line
+
+    def end_line(self) -> None:
+        if self._is_mid_line:
+            self.write("\n")
 
     def complain(self, message: str) -> None:
         self.clear_progress()

@@ -3,50 +3,29 @@
 import json
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
-from aiokanren.goals.answer import Constrained
-from aiokanren.goals.atomic import Atomic
-from aiokanren.goals.core import Goal
 from aiokanren.goals.variables import Free
+from aiokanren.scheme.answers import take_apart
 from aiokanren.scheme.notation import Text, atom_text, datum_text, separated, spell
-from aiokanren.scheme.syntax import String
-from aiokanren.terms.reify import plain
-from aiokanren.terms.values import Cons, Term
+from aiokanren.scheme.syntax import Char, String
+from aiokanren.terms.values import Cons
 
-_TAGS = {"neq": "=/=", "numbero": "num", "symbolo": "sym", "absento": "absento"}
+
+class _Field(NamedTuple):
+    name: Text
+    value: object
 
 
 def as_scheme(answer: object) -> str:
-    value, groups = _take_apart(answer)
+    value, groups = take_apart(answer)
     tagged = [[Text(tag), *entries] for tag, entries in groups.items()]
-    return datum_text([value, *tagged] if tagged else value, _leaf_text)
+    return datum_text([value, *tagged] if tagged else value, _leaf_text, has_vectors=True)
 
 
 def as_json(answer: object, query_number: int) -> str:
-    value, groups = _take_apart(answer)
+    value, groups = take_apart(answer)
     return spell({"query": query_number, "value": value, "constraints": groups}, _json_pieces)
-
-
-def _take_apart(answer: object) -> tuple[object, dict[str, list[object]]]:
-    if not isinstance(answer, Constrained):
-        return answer, {}
-    groups: dict[str, list[object]] = {tag: [] for tag in _TAGS.values()}
-    for constraint in answer.constraints:
-        tag, entry = _entry(constraint)
-        groups.setdefault(tag, []).append(entry)
-    return answer.value, {tag: entries for tag, entries in groups.items() if entries}
-
-
-def _entry(constraint: Goal) -> tuple[str, object]:
-    if not isinstance(constraint, Atomic) or constraint.name not in _TAGS:
-        return "goal", String(repr(constraint))
-    tag = _TAGS[constraint.name]
-    terms: list[Term] = [plain(term) for term in constraint.terms]
-    if tag == "=/=":
-        # Tuples say that not all of several pairs are equal.
-        pairs = zip(*terms, strict=True) if type(terms[0]) is tuple else [terms]
-        return tag, [list(pair) for pair in pairs]
-    return tag, terms if tag == "absento" else terms[0]
 
 
 def _leaf_text(leaf: object) -> str:
@@ -59,10 +38,14 @@ def _json_pieces(value: object) -> list[object]:
         case list():
             return [Text("["), *separated(value, ", "), Text("]")]
         case dict():
-            fields = [(Text(f'"{key}": '), each) for key, each in value.items()]
+            fields = [_Field(Text(f'"{key}": '), each) for key, each in value.items()]
             return [Text("{"), *separated(fields, ", "), Text("}")]
-        case tuple():
+        case _Field():
             return list(value)
+        case tuple():
+            return [{"vector": list(value)}]
+        case Char():
+            return [{"char": value.text}]
         case Cons():
             return [{"items": value.items, "tail": value.tail}]
         case Free():

@@ -8,7 +8,7 @@ from typing import Final
 
 from aiokanren.compiler.blocks import Item, Local
 from aiokanren.compiler.lowering import Dialect, Lowering
-from aiokanren.goals.core import Goal
+from aiokanren.goals.core import Conj, Disj, Fresh, Goal
 from aiokanren.goals.rebinding import GlobalUse
 from aiokanren.goals.relation import Call, Definition
 from aiokanren.kernel.clauses import Clauses
@@ -175,3 +175,39 @@ class AsWritten(Dialect):
             return goal._lower(lowering, items)
         lower_call(lowering, goal, items)
         return None
+
+
+@native
+class Delaying(AsWritten):
+    """Suspends where faster-minikanren does: before each `fresh` and `conde`, and at no call."""
+
+    def __init__(self) -> None:
+        AsWritten.__init__(self, True, False)
+        self.delays = True
+
+    def lower(self, lowering: Lowering, goal: Goal, items: list[Item]) -> Recursive[None] | None:
+        if type(goal) is Call:
+            procedure: Clauses = procedure_for(goal.definition, self)
+            if procedure.compile is not None:
+                procedure.is_delayed = is_delayed_as_a_whole(goal.definition)
+        return AsWritten.lower(self, lowering, goal, items)
+
+
+def is_delayed_as_a_whole(definition: Definition) -> bool:
+    """A relation that calls itself with no suspension between would starve all else in Scheme."""
+    body = definition.body_if_sound()
+    if body is None or definition.is_nested:
+        return False
+    if type(body.goal) is Fresh or (type(body.goal) is Disj and body.goal.goals):
+        return True
+    pending = [body.goal]
+    seen: set[Definition] = set()
+    while pending and len(seen) < MOST_WATCHED:
+        goal = pending.pop()
+        if type(goal) is Conj:
+            pending += goal.goals
+        elif type(goal) is Call and goal.definition not in seen:
+            seen.add(goal.definition)
+            inner = goal.definition.body_if_sound()
+            pending += [] if inner is None else [inner.goal]
+    return definition in seen

@@ -40,12 +40,13 @@ class Dialect:
     keeps_nesting: bool  # it decides the order of answers under the named strategies
     is_balanced: bool
     is_constraining: bool
+    delays: bool  # whether each `fresh` and disjunction is a procedure that is marked as delayed
     plain: Dialect  # for tables and sub-searches, which are not to be treated specially
 
     def __init__(self, keeps_nesting: bool, is_balanced: bool) -> None:
         self.keeps_nesting = keeps_nesting
         self.is_balanced = is_balanced
-        self.is_constraining = False
+        self.is_constraining = self.delays = False
         self.plain = self
 
     def lower(self, lowering: Lowering, goal: Goal, items: list[Item]) -> Recursive[None] | None:
@@ -106,9 +107,13 @@ class Lowering:
             evaluate(self.lower(goal, items, True))
         elif (inner := self.lower_other(goal, items)) is not None:
             evaluate(inner)
-        if not self.preamble and len(items) == 1 and self.blocks and items[0] is self.blocks[-1]:
+        is_one_block = len(items) == 1 and len(self.blocks) > 0 and items[0] is self.blocks[-1]
+        is_same = is_one_block and self.blocks[-1].procedure.is_delayed == procedure.is_delayed
+        if is_same and not self.preamble:
             root: Block = self.blocks.pop()
         else:
+            if is_one_block and procedure.is_delayed:
+                self.blocks[-1].procedure.is_delayed = False  # the relation has suspended for it
             root = Block(procedure, [self.checks_first(self.preamble + items)], [goal])
         for block in self.blocks:
             block.find_shared()
@@ -124,7 +129,9 @@ class Lowering:
         assemble(procedure, parameters, block.clauses)
 
     def lower(self, goal: Goal, items: list[Item], is_last: bool) -> Recursive[None]:
-        if type(goal) is Conj:
+        if self.dialect.delays and (type(goal) is Fresh or (type(goal) is Disj and goal.goals)):
+            yield from self.lower_delayed(goal, items)
+        elif type(goal) is Conj:
             yield from self.lower_conj(goal.goals, items, is_last)
         elif type(goal) is Disj:
             yield from self.lower_disj(goal.goals, items, is_last)
@@ -132,6 +139,18 @@ class Lowering:
             yield from self.lower_fresh(goal, items, is_last)
         elif (inner := self.lower_other(goal, items)) is not None:
             yield inner
+
+    def lower_delayed(self, goal: Fresh | Disj, items: list[Item]) -> Recursive[None]:
+        clauses: list[list[Item]] = []
+        for part in goal.goals if type(goal) is Disj else [goal]:
+            clauses.append([])
+            if type(goal) is Fresh:
+                yield from self.lower_fresh(goal, clauses[-1], True)
+            else:
+                yield self.lower(part, clauses[-1], True)
+        block = self.chained(clauses)
+        block.procedure.is_delayed = True
+        items.append(block)
 
     def lower_other(self, goal: Goal, items: list[Item]) -> Recursive[None] | None:
         if holders := goal._holders():

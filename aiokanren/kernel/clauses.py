@@ -152,6 +152,7 @@ def make_calls(machine: Machine, calls: list[Invocation]) -> None:
         invocation: Invocation = calls[index]
         row = build_row(machine.store, invocation.templates, machine.args, machine.registers)
         if index + 1 < len(calls):
+            end = machine.frame if machine.nests_left else end
             machine.frame = Frame(invocation.procedure, row, machine.frame, end)
         else:
             machine.procedure = invocation.procedure

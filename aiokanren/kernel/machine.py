@@ -19,12 +19,13 @@ class Procedure:
 
     name: str
     is_relation: bool  # the named strategies suspend before these
+    is_delayed: bool  # whether it is a `fresh` or a disjunction, before which "scheme" suspends
     is_sink: bool  # whether it has `take`
     is_formality: bool  # whether it does nothing in a branch that has had nothing on its agenda
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.is_relation = self.is_sink = self.is_formality = False
+        self.is_relation = self.is_delayed = self.is_sink = self.is_formality = False
 
     def describe(self, args: Row) -> str:
         return f"{self.name}({show(args)})" if self.is_relation else self.name
@@ -122,6 +123,7 @@ class Machine:
 
     is_diving: bool  # whether that fork is part of a finite search, best done depth first
     is_order_free: bool  # whether answers may come in any order, and need no fork of their own
+    nests_left: bool  # whether `a & b & c` means `(a & b) & c`
     is_replayed: bool  # whether each branch must be found again from its path of forks
     time: int  # which decides the facts that it sees
     steps: int  # what `max_steps` counts; see `Store.fuel` for the difference
@@ -130,7 +132,7 @@ class Machine:
     def __init__(self, store: Store, time: int) -> None:
         self.store = store
         self.time = time
-        self.is_diving = self.is_order_free = self.is_replayed = False
+        self.is_diving = self.is_order_free = self.is_replayed = self.nests_left = False
         self.registers = []
         self.kept = {}
         self.driver = self.procedure = self.scope = self.alternative = None

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from aiokanren.compiler.bodies import AsWritten
+from aiokanren.compiler.bodies import AsWritten, Delaying
 from aiokanren.compiler.lowering import Dialect
 from aiokanren.compiler.optimizing import OPTIMIZING
 from aiokanren.kernel.machine import Machine
 from aiokanren.scheduler.budgets import Budgets
-from aiokanren.scheduler.streams import FAIR, UNFAIR, Streams
+from aiokanren.scheduler.streams import FAIR, UNFAIR, SchemeStreams, Streams
 from aiokanren.scheduler.tree import Strategy
 
 _NESTED = AsWritten(keeps_nesting=True, is_balanced=False)
@@ -33,5 +33,6 @@ STRATEGIES = {
     "balanced": Recipe(_BALANCED, _streams(UNFAIR, UNFAIR)),
     "fair": Recipe(_NESTED, _streams(FAIR, UNFAIR)),
     "breadth": Recipe(_NESTED, _streams(FAIR, FAIR)),
+    "scheme": Recipe(Delaying(), SchemeStreams),
     "depth": Recipe(_NESTED, _streams(UNFAIR, UNFAIR, suspends=False)),
 }

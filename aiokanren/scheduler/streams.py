@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from aiokanren.kernel.machine import Machine, pop_frame, resume, suspend
+from aiokanren.kernel.clauses import Clauses
+from aiokanren.kernel.machine import Machine, Procedure, pop_frame, resume, suspend
 from aiokanren.kernel.stepping import step
 from aiokanren.native import Small, native  # native: hot
 from aiokanren.scheduler.tree import (
@@ -36,6 +37,7 @@ class Streams(Strategy):
     disjunction: Small
     conjunction: Small
     suspends: bool
+    is_scheme: bool
 
     def __init__(
         self, machine: Machine, disjunction: Small, conjunction: Small, suspends: bool
@@ -44,6 +46,7 @@ class Streams(Strategy):
         self.disjunction = disjunction
         self.conjunction = conjunction
         self.suspends = suspends
+        self.is_scheme = False
 
     def turn_length(self) -> int:
         return TURN
@@ -69,14 +72,30 @@ class Streams(Strategy):
                 take_alternative(self).phase = self.disjunction
             if machine.procedure is None:
                 if is_answer(self):
-                    promote(self).phase = self.conjunction
+                    self.lift_answer()
                 pop_frame(machine)
-            if self.suspends and self.path is not None and machine.procedure.is_relation:  # type: ignore[union-attr]
+            if self.suspends and self.path is not None and self.suspends_before(machine.procedure):  # type: ignore[arg-type]
                 self.start(self.after_suspension(suspend(machine)))
             if machine.steps >= self.limit:
                 self.limit = machine.steps + TURN
                 if self.roots.has_any():
                     self.end_turn()
+
+    def suspends_before(self, procedure: Procedure) -> bool:
+        if self.is_scheme and type(procedure) is Clauses:
+            return procedure.is_delayed
+        return procedure.is_relation
+
+    def lift_answer(self) -> None:
+        lifted = promote(self)
+        lifted.phase = self.conjunction
+        rest = lifted.far if self.is_scheme else None
+        while rest is not None:
+            fork: Fork = rest  # type: ignore[assignment]
+            rest = fork.near
+            if rest is None:
+                break
+            fork.near, fork.far = fork.far, rest
 
     def after_end(self) -> Tree:
         """The subtree to run once the one at the end of the path has ended."""
@@ -100,3 +119,12 @@ class Streams(Strategy):
             fork.near = far
             tree = leave_fork(self)
         return tree
+
+
+@native
+class SchemeStreams(Streams):
+    """faster-minikanren's: two streams also change places whenever one gives an answer."""
+
+    def __init__(self, machine: Machine) -> None:
+        Streams.__init__(self, machine, UNFAIR, UNFAIR, True)
+        self.is_scheme = machine.nests_left = True

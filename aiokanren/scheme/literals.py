@@ -4,7 +4,7 @@ import re
 import sys
 from fractions import Fraction
 
-from aiokanren.scheme.syntax import String
+from aiokanren.scheme.syntax import Char, String
 
 _NAMED: dict[str, object] = {
     "#t": True,
@@ -22,10 +22,10 @@ _DECIMAL = re.compile(rf"[+-]?{_UNSIGNED}")
 # Numbers to Scheme, so they must not pass for symbols.
 _COMPLEX_OR_NAN = re.compile(rf"(?:[+-]?{_REAL})?[+-]{_REAL}?i|[+-]nan\.0")
 
-_UNSUPPORTED_HASH = {
-    "#": "vectors are not supported; use a list",
-    "#\\": "characters are not supported; use a symbol or a string",
-}
+CHARACTERS = {"space": " ", "newline": "\n", "tab": "\t", "return": "\r", "nul": "\0"}
+_RADIXES = {"#b": 2, "#o": 8, "#x": 16}
+# The book's two goals, and Racket's keywords, are read as names.
+_HASHED_NAME = re.compile(r"#[su]|#[:%].+")
 _NOT_IN_SYMBOLS = re.compile(r"[{}|\\]")
 _QUOTED_IN_SYMBOL = re.compile(r"\|(?P<barred>[^|]*)\||\\x(?P<code>[0-9a-fA-F]+);")
 _CURLY_QUOTE = re.compile("[\u2018\u2019\u201c\u201d]")
@@ -41,6 +41,8 @@ def word_value(word: str) -> object:
         return _NAMED[lowered]
     if exact := _EXACT.fullmatch(word):
         return _exact_number(exact[1], exact[2] or "1")
+    if lowered[:2] in _RADIXES and re.fullmatch("[0-9a-f]{1,1000}", lowered[2:]):
+        return int(word[2:], _RADIXES[lowered[:2]])
     if _DECIMAL.fullmatch(lowered):
         return float(word)
     if _COMPLEX_OR_NAN.fullmatch(lowered):
@@ -52,6 +54,15 @@ def word_value(word: str) -> object:
 def string_value(token: str) -> String:
     """The string that a token spells, its quotation marks included."""
     return String(_ESCAPE.sub(_unescape, token[1:-1]))
+
+
+def char_value(token: str) -> Char:
+    name = token[2:]
+    if len(name) == 1 or name in CHARACTERS:
+        return Char(CHARACTERS.get(name, name))
+    if re.fullmatch("x[0-9a-fA-F]+", name):
+        return Char(string_value(f'"\\{name};"').text)
+    raise ValueError(f"there is no character {token}")
 
 
 def _exact_number(numerator: str, denominator: str) -> int | Fraction:
@@ -68,8 +79,8 @@ def _check_symbol(word: str) -> None:
     if not word.isprintable():
         hidden = next(character for character in word if not character.isprintable())
         raise ValueError(f"unexpected character U+{ord(hidden):04X}")
-    if word.startswith("#"):
-        raise ValueError(_UNSUPPORTED_HASH.get(word[:2], f"{word} is not supported"))
+    if word.startswith("#") and not _HASHED_NAME.fullmatch(word):
+        raise ValueError(f"{word} is not supported")
     if curly := _CURLY_QUOTE.search(word):
         raise ValueError(f"{curly[0]} is a typographic quotation mark; use ' or \"")
     if reserved := _NOT_IN_SYMBOLS.search(word):

@@ -1,23 +1,28 @@
-"""Loads a whole file: its definitions first, then its queries."""
+"""Loads a whole file, and finds the relations among its definitions."""
 
 import os
-from collections.abc import Iterable, Mapping
-from functools import partial
+from contextlib import suppress
+from typing import cast
 
 from aiokanren.errors import UsageError
-from aiokanren.goals.core import Goal
-from aiokanren.goals.relation import Relation, define_relation
-from aiokanren.recursion import evaluate
-from aiokanren.scheme.definitions import Constant, RelationDefinition, parse_define, parse_defrel
-from aiokanren.scheme.forms import BUILT_INS, new_variables
-from aiokanren.scheme.module import Module, Query
-from aiokanren.scheme.positions import SchemeError
-from aiokanren.scheme.scope import Callee, Environment, Unavailable
-from aiokanren.scheme.sources import forms_of_file, forms_of_text
-from aiokanren.scheme.syntax import Atom, Datum, distinct_names, elements, keyword_of
+from aiokanren.goals.core import Goal, succeed
+from aiokanren.goals.relation import Relation, definition_of
+from aiokanren.goals.variables import placeholder
+from aiokanren.scheme.data import Argument
+from aiokanren.scheme.evaluation import (
+    Evaluation,
+    NeedsProcedureError,
+    NeedsValueError,
+    UnboundError,
+)
+from aiokanren.scheme.meanings import Closure
+from aiokanren.scheme.module import Module
+from aiokanren.scheme.positions import Position, SchemeError
+from aiokanren.scheme.program import Program
+from aiokanren.scheme.relating import body_of, relation_for
+from aiokanren.scheme.sources import Source, forms_of_file, forms_of_text
 
-_DEFINITION_PARSERS = {"defrel": parse_defrel, "define": parse_define}
-_QUERY_KEYWORDS = ("run", "run*")
+_STEPS_OF_A_TRIAL = 20_000
 
 
 def load(path: str | os.PathLike[str]) -> Module:
@@ -32,14 +37,15 @@ def load(path: str | os.PathLike[str]) -> Module:
     """
     if not isinstance(path, str | os.PathLike):
         raise UsageError(f"load takes a path, not {type(path).__name__}; for text, use loads(text)")
-    return load_forms(forms_of_file(os.fspath(path)), BUILT_INS)[0]
+    return _module_of(forms_of_file(os.fspath(path)))
 
 
 def loads(text: str) -> Module:
     """Load miniKanren source: a read-only mapping from names to relations.
 
     Its `.queries` are the `run` forms, each with `.count`, `.term`, `.goal` and `.position`.
-    Loading runs none of them. Any fault in the text raises `SchemeError` here, not in a query.
+    Loading runs none of them, and no `test`. A fault in what they would run raises `SchemeError`
+    here, as does one in any relation of a text that only has definitions.
 
     >>> from aiokanren import run_sync
     >>> module = loads("(defrel (twino x pair) (== pair (list x x))) (run* (q) (twino 'a q))")
@@ -53,103 +59,72 @@ def loads(text: str) -> Module:
         raise UsageError(
             f"loads takes a str, not {type(text).__name__}; for a file, use load(path)"
         )
-    return load_forms(forms_of_text(text, "<string>"), BUILT_INS)[0]
+    return _module_of(forms_of_text(text, "<string>"))
 
 
-def load_forms(
-    forms: list[Datum], known: Mapping[str, object]
-) -> tuple[Module, Mapping[str, object]]:
-    """The module, and the known names with its own added."""
-    definitions = _definitions(form for form in forms if keyword_of(form) not in _QUERY_KEYWORDS)
-    top_level = _top_level(definitions, known)
-    relations = {
-        definition.name: meaning.function
-        for definition in definitions
-        if isinstance(meaning := top_level[definition.name], Callee)
-        and isinstance(meaning.function, Relation)
-    }
-    queries = (_query(form, top_level) for form in forms if keyword_of(form) in _QUERY_KEYWORDS)
-    return Module(relations, queries), top_level
+def _module_of(source: Source) -> Module:
+    program = Program()
+    program.add(source)
+    return Module(relations_of(program), program.queries)
 
 
-def _definitions(forms: Iterable[Datum]) -> list[Constant | RelationDefinition]:
-    by_name: dict[str, Constant | RelationDefinition] = {}
-    for form in forms:
-        definition = _definition(form)
-        first = by_name.setdefault(definition.name, definition)
-        if first is not definition:
-            cause = f"{first.name} is already defined, at line {first.position.line}"
-            if first.position.file != definition.position.file:
-                cause += f" of {first.position.file}"
-            raise SchemeError(definition.position, cause)
-    return list(by_name.values())
+def relations_of(program: Program) -> dict[str, Relation]:
+    relations = {}
+    verdicts: dict[Closure, bool] = {}
+    for name in program.defined:
+        closure = program.world.names.get(name)
+        if isinstance(closure, Closure) and _gives_a_goal(program, closure, verdicts):
+            count = len(closure.cases[0].parameters)
+            evaluation = _begin(program, closure)
+            relations[name] = relation_for(
+                evaluation, closure, count, {}, (), closure.scope is None
+            )
+    for name in () if program.has_uses else relations:
+        # As in Scheme, a plain procedure may mention a name that is not defined, until it is
+        # called.
+        is_strict = cast(Closure, program.world.names[name]).is_relation
+        with suppress(NeedsProcedureError, *[UnboundError] * (not is_strict)):
+            definition_of(relations[name]).body()
+    return relations
 
 
-def _definition(form: Datum) -> Constant | RelationDefinition:
-    keyword = keyword_of(form)
-    if keyword is not None and keyword in _DEFINITION_PARSERS:
-        return _DEFINITION_PARSERS[keyword](form)
-    found = "" if keyword is None else f", not {keyword}"
-    raise SchemeError(form.position, f"expected defrel, define, run or run*{found}")
+def _begin(program: Program, closure: Closure) -> Evaluation:
+    body = closure.cases[0].body
+    return program.begin(body[0].position if body else Position("", 1, 1))
 
 
-def _top_level(
-    definitions: list[Constant | RelationDefinition], known: Mapping[str, object]
-) -> Mapping[str, object]:
-    """The meaning of every global name. Relations see them all; constants are made in order."""
-    constants = [each for each in definitions if isinstance(each, Constant)]
-    relations = [each for each in definitions if isinstance(each, RelationDefinition)]
-    top_level = dict(known)
-    for relation in relations:
-        top_level[relation.name] = _declare(relation, top_level)
-    for constant in constants:
-        cause = f"is used before its definition, at line {constant.position.line}"
-        top_level[constant.name] = Unavailable(cause)
-    for constant in constants:
-        top_level[constant.name] = evaluate(Environment(top_level).value(constant.expression))
-    for relation in relations:
-        # The engine asks for a body only at the first call; this trial finds its faults now.
-        _body(relation, top_level, *new_variables(relation.parameters).values())
-    return top_level
+class _Delegation(Program):
+    """Notes the procedure that a trial ends by calling."""
+
+    called: Closure | None = None
+
+    def relate(self, evaluation: Evaluation, closure: Closure, arguments: list[object]) -> Goal:
+        if not evaluation.has_met_goal:
+            self.called = closure
+        return succeed
 
 
-def _declare(definition: RelationDefinition, top_level: Mapping[str, object]) -> Callee:
-    name, parameters = definition.name, definition.parameters
-    relation = define_relation(name, parameters, partial(_body, definition, top_level))
-    return Callee(name, len(parameters), relation)
-
-
-def _body(definition: RelationDefinition, top_level: Mapping[str, object], *terms: object) -> Goal:
-    arguments = dict(zip(definition.parameters, terms, strict=True))
-    return _conjunction(definition.body, arguments, top_level)
-
-
-def _query(form: Datum, top_level: Mapping[str, object]) -> Query:
-    count = None
-    if keyword_of(form) == "run":
-        _, limit, header, *body = elements(form, "(run count (name ...) goal ...)", least=3)
-        count = _count(limit, top_level)
-    else:
-        _, header, *body = elements(form, "(run* (name ...) goal ...)", least=2)
-    names = [header] if isinstance(header, Atom) else elements(header, "(name ...)", least=1)
-    variables = new_variables(distinct_names(names))
-    shown = list(variables.values())
-    term = shown[0] if len(shown) == 1 else shown
-    return Query(count, term, _conjunction(body, variables, top_level), form.position)
-
-
-def _count(expression: Datum, top_level: Mapping[str, object]) -> int | None:
-    if isinstance(expression, Atom):
-        count = evaluate(Environment(top_level).value(expression))
-        if count is False:
-            return None
-        if type(count) is int and count >= 0:
-            return count
-    raise SchemeError(expression.position, "expected a count of 0 or more; run* gives all answers")
-
-
-def _conjunction(
-    body: list[Datum], variables: Mapping[str, object], top_level: Mapping[str, object]
-) -> Goal:
-    scope = Environment(top_level)
-    return evaluate(scope.within(variables, scope.conjunction(body)))
+def _gives_a_goal(program: Program, closure: Closure, verdicts: dict[Closure, bool]) -> bool:
+    """Tries its body on placeholders, until that shows a goal or leads to another procedure."""
+    chain: dict[Closure, None] = {}
+    verdict: bool | None = None
+    while verdict is None:
+        if closure in verdicts or closure in chain or closure.is_relation:
+            verdict = verdicts.get(closure, True)
+            break
+        chain[closure] = None
+        host, evaluation = _Delegation(), _begin(program, closure)
+        evaluation.host, evaluation.is_generic = host, True
+        evaluation.steps_left = _STEPS_OF_A_TRIAL
+        arguments: list[object] = [Argument(placeholder("")) for _ in closure.cases[0].parameters]
+        try:
+            evaluation.run(body_of(evaluation, closure, arguments))
+            verdict = True if evaluation.has_met_goal or host.called is None else None
+            closure = host.called or closure
+        except (SchemeError, NeedsValueError):
+            verdict = evaluation.has_met_goal
+        total = _begin(program, closure)
+        total.spend(_STEPS_OF_A_TRIAL - max(evaluation.steps_left, 0))
+        program.end(total)
+    verdicts.update(dict.fromkeys(chain, verdict))
+    return verdict

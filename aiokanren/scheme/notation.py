@@ -5,7 +5,8 @@ import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
-from aiokanren.scheme.syntax import String
+from aiokanren.scheme.literals import CHARACTERS
+from aiokanren.scheme.syntax import Char, String
 from aiokanren.terms.values import Cons
 
 # Symbols that no Scheme takes for anything else, nor a reader for an unbound variable.
@@ -39,12 +40,14 @@ def separated(items: Iterable[object], separator: str) -> list[object]:
     return [piece for item in items for piece in (gap, item)][1:]
 
 
-def datum_text(term: object, leaf_text: Callable[[object], str]) -> str:
+def datum_text(term: object, leaf_text: Callable[[object], str], has_vectors: bool = False) -> str:
     def pieces_of(part: object) -> list[object]:
         if type(part) is list:
             return [Text("("), *separated(part, " "), Text(")")]
         if type(part) is Cons:
             return [Text("("), *separated(part.items, " "), Text(" . "), part.tail, Text(")")]
+        if type(part) is tuple and has_vectors:
+            return [Text("#("), *separated(part, " "), Text(")")]
         return [Text(leaf_text(part))]
 
     return spell(term, pieces_of)
@@ -55,6 +58,10 @@ def atom_text(atom: object) -> str:
         return symbol_text(atom)
     if type(atom) is String:
         return f'"{"".join(map(_in_string, atom.text))}"'
+    if type(atom) is Char:
+        names = [name for name, text in CHARACTERS.items() if text == atom.text]
+        is_plain = atom.text.isprintable() and not names
+        return "#\\" + (atom.text if is_plain else names[0] if names else f"x{ord(atom.text):x}")
     if type(atom) is bool:
         return "#t" if atom else "#f"
     if type(atom) is int or (type(atom) is Fraction and atom.denominator != 1):

@@ -4,14 +4,16 @@ from dataclasses import dataclass, field
 
 from aiokanren.scheme.decoding import normalize
 from aiokanren.scheme.limits import MOST_DEPTH
-from aiokanren.scheme.literals import string_value, word_value
+from aiokanren.scheme.literals import char_value, string_value, word_value
 from aiokanren.scheme.positions import SchemeError
 from aiokanren.scheme.syntax import Atom, Datum, chain
 from aiokanren.scheme.tokens import Token, tokens
 
-_CLOSER = {"(": ")", "[": "]"}
+_CLOSER = {"(": ")", "[": "]", "#(": ")", "#[": "]"}
 _DATUM_COMMENT = "#;"
 _ABBREVIATED = {"'": "quote", "`": "quasiquote", ",": "unquote", ",@": "unquote-splicing"}
+_ABBREVIATED |= {"#'": "syntax", "#`": "quasisyntax", "#,": "unsyntax", "#,@": "unsyntax-splicing"}
+_VALUE_OF = {"string": string_value, "char": char_value, "word": word_value}
 
 
 def read(text: str, file: str) -> list[Datum]:
@@ -49,6 +51,10 @@ class _OpenList:
             )
         if self.dot is not None and self.tail is None:
             raise _nothing_follows(self.dot)
+        if self.opener.text.startswith("#"):
+            if self.dot is not None:
+                raise SchemeError(self.dot.position, "a vector has no dot")
+            return Atom(tuple(self.items), start)
         return chain(self.items, self.tail, start)
 
 
@@ -110,9 +116,8 @@ class _Reader:
 
 
 def _atom(token: Token) -> Atom:
-    value_of = string_value if token.kind == "string" else word_value
     try:
-        return Atom(value_of(token.text), token.position)
+        return Atom(_VALUE_OF[token.kind](token.text), token.position)
     except ValueError as error:
         raise SchemeError(token.position, str(error)) from None
 

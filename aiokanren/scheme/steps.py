@@ -15,7 +15,7 @@ Step: TypeAlias = Recursive[_T]
 
 
 def nested(step: Step[_T]) -> Step[_T]:
-    """Hands a step to `evaluate`, which runs it outside the caller's frames."""
+    """Hands a step to whoever runs them, which does so outside the caller's frames."""
     return cast("_T", (yield step))
 
 

@@ -45,10 +45,47 @@ class String:
         return self._text
 
 
+class Char:
+    """A Scheme character."""
+
+    __slots__ = ("text",)
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def __eq__(self, other: object) -> bool:
+        return self.text == other.text if isinstance(other, Char) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((Char, self.text))
+
+    def __repr__(self) -> str:
+        return f"Char({self.text!r})"
+
+
+class Renamed(str):
+    """A name that one use of a macro has brought in. It equals no other name.
+
+    Unless that same use binds it, it means what `original` does where the macro was defined.
+    """
+
+    symbol: str
+    original: str
+    scope: object
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    def __ne__(self, other: object) -> bool:
+        return self is not other
+
+    __hash__ = object.__hash__
+
+
 # The nodes generate no __eq__ or __repr__, since those would recurse down a deep form.
 @dataclass(slots=True, eq=False, repr=False)
 class Atom:
-    """A symbol (as a str), a boolean, a number or a String."""
+    """A symbol (a str), a boolean, a number, a String, a Char, or a vector (a tuple of data)."""
 
     value: object
     position: Position
@@ -68,6 +105,7 @@ class Pair:
     head: Datum
     tail: Datum
     position: Position
+    memo: tuple[object, object] | None = None  # a keyword's meaning, and what that made of it
 
 
 Datum: TypeAlias = Atom | Empty | Pair
@@ -78,12 +116,16 @@ def chain(items: Sequence[Datum], tail: Datum | None, position: Position) -> Dat
     rest = Empty(position) if tail is None else tail
     for item in reversed(items):
         rest = Pair(item, rest, item.position)
-    rest.position = position
+    if items:  # or the tail is all of it, and has a place of its own
+        rest.position = position
     return rest
 
 
 def symbol_of(datum: Datum) -> str | None:
-    return datum.value if isinstance(datum, Atom) and isinstance(datum.value, str) else None
+    """As it is spelled, even if a macro has renamed it."""
+    if not isinstance(datum, Atom) or not isinstance(datum.value, str):
+        return None
+    return datum.value.symbol if isinstance(datum.value, Renamed) else datum.value
 
 
 def keyword_of(datum: Datum) -> str | None:
@@ -93,21 +135,16 @@ def keyword_of(datum: Datum) -> str | None:
 
 def elements(datum: Datum, shape: str, least: int = 0, most: int | None = None) -> list[Datum]:
     """The items of a proper list of a permitted length. `shape` shows the user what is right."""
-    items = []
-    rest = datum
-    while isinstance(rest, Pair):
-        items.append(rest.head)
-        rest = rest.tail
+    items, rest = split(datum)
     if isinstance(rest, Atom) or len(items) < least or (most is not None and len(items) > most):
         raise SchemeError(datum.position, f"expected {shape}")
     return items
 
 
 def name_of(datum: Datum) -> str:
-    name = symbol_of(datum)
-    if name is None:
+    if not isinstance(datum, Atom) or not isinstance(datum.value, str):
         raise SchemeError(datum.position, "expected a name")
-    return name
+    return datum.value
 
 
 def distinct_names(data: Iterable[Datum]) -> list[str]:
@@ -120,13 +157,10 @@ def distinct_names(data: Iterable[Datum]) -> list[str]:
     return list(names)
 
 
-def only_expression(body: Sequence[Datum], keyword: str) -> Datum:
-    """The one expression of a non-empty `let`, `define` or `lambda` body."""
-    if len(body) > 1:
-        # Reading them as a conjunction would give other answers than Scheme does.
-        raise SchemeError(
-            body[1].position,
-            f"{keyword} takes one expression, since Scheme ignores all but the last; "
-            "join goals with (fresh () goal ...)",
-        )
-    return body[0]
+def split(datum: Datum) -> tuple[list[Datum], Datum]:
+    """The items of a list, and what follows the last of them."""
+    items = []
+    while isinstance(datum, Pair):
+        items.append(datum.head)
+        datum = datum.tail
+    return items, datum

@@ -14,8 +14,9 @@ _TOKEN = re.compile(
       (?P<blank>   [\s\ufeff]+ | ;[^\n]* | \#lang[ \t]+[\w/+.-]+ | \#!r6rs | \#!chezscheme
                  | \A\#![ /][^\n]* )
     | (?P<block>   \#\| )
-    | (?P<prefix>  \#; | ,@ | ['`,] )
-    | (?P<open>    [(\[] )
+    | (?P<prefix>  \#; | \#?,@ | \#?['`,] )
+    | (?P<open>    \#?[(\[] )
+    | (?P<char>    \#\\ . [^\s()\[\]";'`,]*+ )
     | (?P<close>   [)\]] )
     | (?P<string>  " (?: [^"\\]++ | \\. )*+ " )
     | (?P<endless> " )
@@ -28,7 +29,7 @@ _BLOCK_EDGE = re.compile(r"#\||\|#")
 
 
 class Token(NamedTuple):
-    kind: str  # prefix, open, close, string or word
+    kind: str  # prefix, open, close, char, string or word
     text: str
     position: Position
 

@@ -14,7 +14,6 @@ from aiokanren.goals.relation import Body, Call, Definition, Relation, parameter
 from aiokanren.goals.rewriting import Variables, variables_in
 from aiokanren.goals.variables import Var
 from aiokanren.recursion import Recursive, evaluate
-from aiokanren.scheme.forms import BUILT_INS
 from aiokanren.scheme.layout import Form, Word, lay_out
 from aiokanren.scheme.notation import atom_text, datum_text, symbol_text
 from aiokanren.scheme.steps import each, nested
@@ -24,7 +23,33 @@ from aiokanren.terms.values import Cons, Term, Variable
 
 _OPERATORS: dict[type, str] = {Eq: "==", Neq: "=/=", Absent: "absento"}
 _TEMPLATE_KEYWORDS = ("quasiquote", "unquote", "unquote-splicing")
-_RESERVED = frozenset(BUILT_INS) - {"cons", "list"}
+_RESERVED = frozenset(
+    [
+        "fresh",
+        "conde",
+        "conda",
+        "condu",
+        "onceo",
+        "matche",
+        "let",
+        "lambda",
+        "quote",
+        "quasiquote",
+        "unquote",
+        "unquote-splicing",
+        "==",
+        "=/=",
+        "symbolo",
+        "numbero",
+        "absento",
+        "succeed",
+        "fail",
+        "defrel",
+        "define",
+        "run",
+        "run*",
+    ]
+)
 _MOST_VARIANTS = 2_000  # keyword-only values can make endlessly many bodies of one relation
 _PORTABLE = (
     "Portable goals are eq, neq, symbolo, numbero, absento, &, |, fresh, committed choice, Facts "

@@ -187,7 +187,7 @@ class _Names:
                     )
                     definitions.append(self.compare("less_equal", *sides))
             else:
-                definitions.append(self.compare("equal", variable, expression))  # type: ignore[arg-type]
+                definitions.append(self.compare("equal", variable, expression))
         own = tuple(variable for variable, _ in self.named)
         return Fresh(own, Conj((*reversed(definitions), goal))) if own else goal
 
