@@ -175,7 +175,7 @@ class Evaluation:
             raise UnboundError(atom.position, f"{name} {cause}")
         known = [*self.world.names, *map(str.__str__, self.world.local_names)]
         close = get_close_matches(name, set(known[-5000:]) - {name}, n=1, cutoff=0.82)
-        raise SchemeError(
+        raise UnboundError(
             atom.position, f"{complaint} {name}" + f"; did you mean {''.join(close)}?" * len(close)
         )
 
