@@ -24,6 +24,7 @@ from aiokanren.constraints.witness import (
 from aiokanren.errors import InstantiationError
 from aiokanren.goals.core import Conj
 from aiokanren.goals.variables import name_free
+from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.delays import WaitingCall
 from aiokanren.kernel.machine import Frame, Machine, Procedure, call, proceed, push, row_of
 from aiokanren.kernel.store import Change, Store, restore
@@ -42,6 +43,8 @@ WITNESS_BITS: Final = 16
 NEGATION_ADVICE: Final = (
     " To say that no value fits, write ~edge(x, ANY) or ~fresh(lambda y: edge(x, y))."
 )
+# Why the branch was given no values, if a feature and not the user's own goal started it.
+WHY_UNBOUND = BranchLocal(follows_into_tables=True)
 
 
 @native
@@ -193,6 +196,7 @@ def refuse_waiting_goals(store: Store, since: int) -> None:
             raise InstantiationError(
                 f"{goal} waits for a value that nothing gives it. "
                 f"Add a goal that binds its variables.{NEGATION_ADVICE * goal.startswith('~')}"
+                f"{WHY_UNBOUND.get(store) or ''}"
             )
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, Final
 
 from aiokanren.compiler.blocks import Item
@@ -12,21 +13,33 @@ from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import Closure, reachable
 from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.core import Effects, Not
-from aiokanren.goals.relation import definition_of
+from aiokanren.goals.relation import Definition, definition_of
 from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.delays import WhenGround
 from aiokanren.kernel.keeping import keep_beyond_branch
-from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push, row_of
+from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure, call, proceed, push, row_of
+from aiokanren.kernel.store import new_variable
 from aiokanren.native import Row, native
-from aiokanren.scheduler.feeds import Outcome, read, unify_rows
+from aiokanren.scheduler.feeds import NOT_READY, fitting_rows, pause, read
 from aiokanren.scheduler.search import search_of
+from aiokanren.scheduler.subsearch import FAIL, ask_for_all
 from aiokanren.scheduler.tasks import start_task
 from aiokanren.stable.ground import GroundProgram
-from aiokanren.stable.grounding import Grounder, RuleTable, add_literal, has_literals, literals_of
+from aiokanren.stable.grounding import (
+    Grounder,
+    RuleTable,
+    add_literal,
+    has_literals,
+    lengthened,
+    literals_of,
+)
+from aiokanren.stable.strata import is_choice, is_stratified
 from aiokanren.stable.theory import Theory
 from aiokanren.tabling.calling import tables_of
+from aiokanren.terms.cells import walk
+from aiokanren.terms.copying import row_key
 from aiokanren.terms.printing import show
-from aiokanren.terms.rows import ground_row
+from aiokanren.terms.rows import WIDEST_MASK, Rows, ground_columns, ground_row, resolved_row
 from aiokanren.terms.values import Term
 
 PROGRAMS: Final = BranchLocal(follows_into_tables=True)  # the ids of those that it has met
@@ -63,6 +76,8 @@ class RuleCall(Atomic):
         terms = called.terms if type(called) is RuleCall else call_terms(lowering, called)
         if is_negated:
             deny = DenyRule(definition, programs)
+            deny.is_choice = is_choice(called.definition)
+            deny.is_stratified = is_stratified(called.definition)
             lowering.invoke(WhenGround(deny, range(len(called.terms))), terms, items)
         else:
             lowering.invoke(CallRule(definition, programs), terms, items)
@@ -89,7 +104,7 @@ def grounder_of(machine: Machine) -> Grounder:
     if grounder is None:
         program = machine.store.shared.setdefault(GroundProgram, GroundProgram())
         program.kept.append(machine.kept)
-        grounder = Grounder(program, tables_of(machine), PossibleAtom)
+        grounder = Grounder(program, tables_of(machine))
         search.extend(grounder)
     return grounder
 
@@ -125,19 +140,45 @@ class RuleProcedure(Procedure):
         return grounder
 
 
-def take_in(machine: Machine, grounder: Grounder, program: Any) -> None:
-    """Has the branch answer only for models of the program, and grounds what can rule those out."""
-    store = machine.store
-    included = PROGRAMS.get(store) or ()
-    if program not in grounder.included:
-        outline = grounder.program.outlines.setdefault(id(program), program._outline())
-        grounder.included.add(program)
-        for definition in [
-            definition_of(rule) for rule in outline.on_odd_loops
-        ] + outline.forbidden:
-            grounder.whole_feed(machine, definition)
+def meet(machine: Machine, grounder: Grounder, program: Any) -> None:
+    """Has the branch answer only for models of the program."""
+    included = PROGRAMS.get(machine.store) or ()
+    if id(program) not in grounder.program.outlines:
+        grounder.program.outlines[id(program)] = program._outline()
     if id(program) not in included:
-        PROGRAMS.set(store, (*included, id(program)))
+        PROGRAMS.set(machine.store, (*included, id(program)))
+
+
+def take_in(machine: Machine, grounder: Grounder, program: Any) -> None:
+    """Meets the program, and grounds what can rule its models out."""
+    meet(machine, grounder, program)
+    if program not in grounder.included:
+        grounder.included.add(program)
+        for _ in ground_what_rules_out(machine, grounder, program):
+            pass
+
+
+def ground_what_rules_out(machine: Machine, grounder: Grounder, program: Any) -> Iterator[None]:
+    outline = grounder.program.outlines[id(program)]
+    for rule in outline.on_odd_loops:
+        why = "it is on a loop through an odd number of ~, which can rule out any model"
+        grounder.ground_whole(machine, definition_of(rule), why)
+        yield None
+    for forbidden in outline.forbidden:
+        grounder.ground_whole(machine, forbidden, "it can rule out any model")
+        yield None
+    for requirement in outline.requirements:
+        grounder.ground_members(machine, requirement.members, "it can rule out any model")
+        yield None
+
+
+def expect(machine: Machine, grounder: Grounder, key: object, literals: Iterable[int]) -> None:
+    grounder.expected.setdefault(PROGRAMS.get(machine.store), {}).setdefault(key, literals)
+
+
+def atoms_in(feed: Rows) -> Iterator[int]:
+    for row in feed.items:
+        yield row[len(row) - 1]
 
 
 @native
@@ -146,16 +187,44 @@ class CallRule(RuleProcedure):
         return f"{self.name}({show(args)})"
 
     def step(self, machine: Machine) -> bool:
-        grounder = self.prepare(machine)
-        read(machine, machine.args, grounder.feed(machine, self.definition(), machine.args))
+        grounder: Grounder = self.prepare(machine)
+        definition, terms = self.definition(), resolved_row(machine.args)
+        feed = grounder.complete_feed(definition) if len(terms) < WIDEST_MASK else None
+        if feed is None:
+            feed = grounder.feed(machine, definition, terms)
+        elif mask := ground_columns(terms):
+            machine.store.fuel -= 10
+            if mask + 1 == 1 << len(terms) and is_in_body(machine):
+                return assume_if_possible(machine, grounder.program, definition, terms)
+            feed = fitting_rows(feed, terms, mask)
+            if feed is NOT_READY:
+                return pause(machine)
+        assert feed is not None
+        atom = new_variable(machine.store)
+        push(machine, ASSUME, row_of([atom]))
+        read(machine, lengthened(terms, atom), feed)
         if is_in_body(machine):
             return True
+        if feed not in grounder.asked:
+            grounder.asked.add(feed)
+            expect(machine, grounder, feed, atoms_in(feed))
         push(machine, machine.procedure, machine.args)  # type: ignore[arg-type]
         return grounder.wait(machine)
 
 
+def assume_if_possible(
+    machine: Machine, program: GroundProgram, definition: Definition, terms: Row
+) -> bool:
+    machine.steps += 1
+    atom: int = program.atoms_of(definition).get(row_key(terms), 0)
+    return program.bodies[atom] is not None and assume(machine, atom)
+
+
 @native
 class DenyRule(RuleProcedure):
+    is_choice: bool
+    is_stratified: bool  # then its table cannot wait for the caller, who can thus wait for it
+
     def describe(self, args: Row) -> str:
         definition = self.definition()
         return (
@@ -169,34 +238,44 @@ class DenyRule(RuleProcedure):
         terms = ground_row(machine.args)
         if terms is None:
             raise misplaced(self.describe(machine.args))
-        if definition not in grounder.whole:
-            grounder.feed(machine, definition, terms)
-        literal = -grounder.program.atom(definition, terms)
-        if is_in_body(machine):
-            return assume(machine, literal)
-        push(machine, ASSUME, row_of([literal]))
-        return grounder.wait(machine)
+        atom: int = grounder.program.atom(definition, terms, self.is_choice)
+        if not is_in_body(machine):
+            if definition not in grounder.whole:
+                grounder.feed(machine, definition, terms)
+            expect(machine, grounder, -atom, [-atom])
+            push(machine, ASSUME, row_of([-atom]))
+            return grounder.wait(machine)
+        feed: Rows | None = grounder.whole.get(definition)
+        if feed is None or (self.is_stratified and not feed.is_complete):
+            feed = grounder.feed(machine, definition, terms)
+        if feed.is_complete:
+            return deny_grounded(machine, atom)
+        if not self.is_stratified:
+            return assume(machine, -atom)
+        call(machine, DENY_GROUNDED, row_of([atom]))
+        ask_for_all(machine, FAIL, NO_ARGUMENTS)
+        return read(machine, lengthened(terms, atom), feed)
 
 
 @native
-class PossibleAtom(Outcome):
-    terms: Row
-    atom: int
+class DenyGrounded(Procedure):
+    def step(self, machine: Machine) -> bool:
+        return deny_grounded(machine, machine.args[0])
 
-    def __init__(self, terms: Row, atom: int) -> None:
-        self.terms = terms
-        self.atom = atom
 
-    def apply(self, machine: Machine, terms: Row) -> bool:
-        if not unify_rows(machine.store, terms, self.terms):
-            return False
-        return call(machine, ASSUME, row_of([self.atom]))
+DENY_GROUNDED: Final = DenyGrounded("a rule")
+
+
+def deny_grounded(machine: Machine, atom: int) -> bool:
+    """In a body, for an atom whose table is complete."""
+    program: GroundProgram = machine.store.shared[GroundProgram]
+    return proceed(machine) if program.bodies[atom] is None else assume(machine, -atom)
 
 
 @native
 class Assume(Procedure):
     def step(self, machine: Machine) -> bool:
-        return assume(machine, machine.args[0])
+        return assume(machine, walk(machine.args[0]))
 
 
 ASSUME: Final = Assume("a rule")
@@ -207,15 +286,24 @@ def assume(machine: Machine, literal: int) -> bool:
     store = machine.store
     if is_in_body(machine):
         program: GroundProgram = store.shared[GroundProgram]
-        if literal not in program.facts:
-            add_literal(store, literal)
+        if program.is_fact(abs(literal)):
+            return literal > 0 and proceed(machine)
+        add_literal(store, literal)
         return proceed(machine)
     theory = theory_of(machine)
     store.fuel -= 20
     if theory.is_always_true(literal) and (theory.is_alone or not has_literals(store)):
         return proceed(machine)
     add_literal(store, literal)
-    return start_task(machine, theory.allows(literals_of(store)))
+    literals = literals_of(store)
+    if theory.is_known_to_allow(literals):
+        return proceed(machine)
+    grounder = grounder_of(machine)
+    if grounder.open_tables == 0:  # otherwise the expected atoms may lack some of their bodies
+        expected = grounder.expected.pop(PROGRAMS.get(store), None)
+        if expected:
+            theory.loads.append(theory.expect(chain.from_iterable(expected.values())))
+    return start_task(machine, theory.allows(literals))
 
 
 def theory_of(machine: Machine) -> Theory:

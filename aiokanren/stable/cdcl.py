@@ -1,304 +1,354 @@
-"""A conflict-driven SAT solver that works in portions, and takes clauses between searches.
+"""A conflict-driven solver that works in portions, and takes constraints between searches.
 
-Variable v has the literals 2v and, negated, 2v + 1. Variable 0 is always true.
+It follows "An Extensible SAT-solver", and forgets clauses by their glue, as in "Predicting Learnt
+Clauses Quality in Modern SAT Solvers".
 """
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
-from aiokanren.native import inline, native  # native: hot
+from aiokanren.native import Words, blank_words, native, set_word, word_at  # native: hot
+from aiokanren.stable.activity import Activity
+from aiokanren.stable.propagation import (
+    END,
+    FALSE,
+    FIRST,
+    GLUE,
+    IS_USED,
+    NO_REASON,
+    OPEN,
+    TRUE,
+    Propagator,
+    Sum,
+    assign,
+    clause_of,
+)
+from aiokanren.stable.stacks import Stack, item, new_stack, put, take
 
 UNDECIDED: Final = 0
 SATISFIED: Final = 1
 REFUTED: Final = 2
 
-FIRST_RESTART: Final = 100
+RESTART_UNIT: Final = 100  # conflicts
 FIRST_LEARNED_LIMIT: Final = 2000
+LASTING_GLUE: Final = 2  # a clause with no more is never forgotten
+RANKS: Final = 64
+DEEPEST_PROOF: Final = 30  # that a literal of a learned clause follows from the others
+MOST_NEW_ROOM: Final = 32768
+
+# The marks of variables while a conflict is analysed.
+IMPLIED: Final = 1
+NOT_IMPLIED: Final = 2
 
 
 @native
-class Sat:
-    values: list[bool | None]  # by literal: True, False or None
-    watchers: list[Any]  # by literal: the clauses to visit when it becomes false
-    levels: list[int]
-    reasons: list[Any]
-    phases: list[int]  # by variable: the literal that it had last
-    trail: list[int]
-    level_starts: list[int]
-    propagated: int
-    is_refuted: bool
+class Sat(Propagator):
     assumptions: list[int]
-    work: int
-
-    # Variables are decided in order of their last conflict: a queue, with the next at `cursor`.
-    earlier: list[int]
-    later: list[int]
-    stamps: list[int]
-    newest: int
-    cursor: int
-
-    learned: list[list[int]]
+    activity: Activity
+    signs: Words  # by variable: 1 if it is to be tried as true, as it was last time
+    marks: Words
+    marked: Stack
+    literals: Stack  # of the clause that is being made
+    learned: Stack  # the numbers of the clauses that may be forgotten
     learned_limit: int
-    conflicts: int
-    restarts: int
+    conflicts: int  # since the last restart
+    # The place in the sequence of "Optimal Speedup of Las Vegas Algorithms", and its value there.
+    round: int
+    patience: int
 
     def __init__(self) -> None:
-        self.values = [True, False]
-        self.watchers = [None, None]
-        self.levels = [0]
-        self.reasons = [None]
-        self.phases = [0]
-        self.earlier = [0]
-        self.later = [0]
-        self.stamps = [0]
-        self.trail = []
-        self.level_starts = []
+        Propagator.__init__(self)
         self.assumptions = []
-        self.learned = []
+        self.activity = Activity()
+        self.signs = blank_words(0)
+        self.marks = blank_words(0)
+        self.marked = new_stack()
+        self.literals = new_stack()
+        self.learned = new_stack()
         self.learned_limit = FIRST_LEARNED_LIMIT
-        self.is_refuted = False
-        self.propagated = self.work = self.newest = self.cursor = 0
-        self.conflicts = self.restarts = 0
+        self.conflicts = 0
+        self.round = self.patience = 1
 
-    def new_literal(self, is_preferred: bool) -> int:
-        variable: int = len(self.levels)
-        self.values += [None, None]
-        self.watchers += [None, None]
-        self.levels.append(0)
-        self.reasons.append(None)
-        self.phases.append(2 * variable + (not is_preferred))
-        self.earlier.append(0)
-        self.later.append(0)
-        self.stamps.append(0)
-        self.put_last(variable)
-        self.cursor = variable
-        return 2 * variable
+    def make_room(self, more: int) -> None:
+        Propagator.make_room(self, more)
+        self.activity.make_room(more)
+        self.signs += blank_words(more)
+        self.marks += blank_words(more)
 
-    def put_last(self, variable: int) -> None:
-        self.earlier[variable] = self.newest
-        self.later[self.newest] = variable
-        self.stamps[variable] = self.stamps[self.newest] + 1
-        self.newest = variable
+    def new_variable(self) -> int:
+        self.count += 1
+        if self.count >= self.room:
+            self.make_room(min(self.room + 16, MOST_NEW_ROOM))
+        self.activity.offer(self.count)
+        return self.count
 
-    def bump(self, variable: int) -> None:
-        if variable != self.newest:
-            self.later[self.earlier[variable]] = self.later[variable]
-            self.earlier[self.later[variable]] = self.earlier[variable]
-            self.put_last(variable)
+    def prefer(self, literal: int) -> None:
+        set_word(self.signs, literal >> 1, 1 - (literal & 1))
 
     def add_clause(self, literals: list[int]) -> None:
         self.backtrack(0)
-        clause = []
-        for literal in dict.fromkeys(literals):
-            if self.values[literal] is True:
-                return
-            if self.values[literal] is None:
-                clause.append(literal)
-        if not clause:
+        kept: Stack = self.literals
+        kept.size = 0
+        is_satisfied: bool = False
+        for each in literals:
+            literal: int = each
+            mark: int = word_at(self.marks, literal >> 1)
+            if word_at(self.values, literal) == TRUE or mark == 2 - (literal & 1):
+                is_satisfied = True
+            elif word_at(self.values, literal) == OPEN and mark == 0:
+                set_word(self.marks, literal >> 1, 1 + (literal & 1))
+                put(kept, literal)
+        for place in range(kept.size):
+            set_word(self.marks, item(kept, place) >> 1, 0)
+        if is_satisfied:
+            return
+        if kept.size == 0:
             self.is_refuted = True
-        elif len(clause) == 1:
-            assign(self, clause[0], None)
+        elif kept.size == 1:
+            assign(self, item(kept, 0), NO_REASON)
         else:
-            self.attach(clause)
+            self.attach(clause_of(kept))
 
-    def attach(self, clause: list[int]) -> None:
-        watch(self, clause[0], clause)
-        watch(self, clause[1], clause)
+    def add_sum(self, terms: list[tuple[int, int]], bound: int) -> None:
+        """Takes positive weights with the literals of distinct variables."""
+        self.backtrack(0)
+        left = []
+        for term in terms:
+            value: int = word_at(self.values, term[1])
+            if value == OPEN:
+                left.append(term)
+            elif value == TRUE:
+                bound -= term[0]
+        self.attach_sum(left, bound)
+
+    def tighten_last_sum(self) -> None:
+        """Asks for less than it has in the assignment that has just been found."""
+        total: Sum = self.sums[len(self.sums) - 1]
+        less: int = total.slack + 1
+        self.backtrack(0)
+        total.bound -= less
+        total.slack -= less
+        if not self.enforce(len(self.sums) - 1):
+            self.is_refuted = True
+
+    def block_decisions(self) -> None:
+        """Rules out the assignment that has just been found, and no other."""
+        clause: Stack = self.literals
+        clause.size = 0
+        for level in range(self.level_starts.size - 1, -1, -1):
+            put(clause, item(self.trail, item(self.level_starts, level)) ^ 1)
+        if clause.size == 0:
+            self.is_refuted = True
+            return
+        self.backtrack(clause.size - 1)
+        reason: int = self.attach(clause_of(clause)) if clause.size > 1 else NO_REASON
+        assign(self, item(clause, 0), reason)
 
     def backtrack(self, level: int) -> None:
-        if level >= len(self.level_starts):
+        if level >= self.level_starts.size:
             return
-        start: int = self.level_starts[level]
-        while len(self.trail) > start:
-            literal: int = self.trail.pop()
-            self.values[literal] = self.values[literal ^ 1] = None
-            self.phases[literal >> 1] = literal
-            if self.stamps[literal >> 1] > self.stamps[self.cursor]:
-                self.cursor = literal >> 1
-        del self.level_starts[level:]
+        start: int = item(self.level_starts, level)
+        self.notice_backtrack(start)
+        trail: Stack = self.trail
+        values: Words = self.values
+        self.work += trail.size - start
+        while trail.size > start:
+            literal: int = take(trail)
+            set_word(values, literal, OPEN)
+            set_word(values, literal ^ 1, OPEN)
+            set_word(self.signs, literal >> 1, 1 - (literal & 1))
+            self.activity.offer(literal >> 1)
+            if trail.size < self.propagated and self.summands[literal] is not None:
+                self.shift_slack(self.summands[literal], 1)  # type: ignore[arg-type]
+        self.level_starts.size = level
         self.propagated = min(self.propagated, start)
+
+    def notice_backtrack(self, start: int) -> None:
+        """The trail is about to be undone from that place on."""
+
+    def check_more(self) -> Words | None:
+        """Comes when nothing is left to propagate. May assign literals, or give a false clause."""
+        return None
 
     def search(self, portion: int) -> int:
         """Goes on from where the last portion stopped."""
         end: int = self.work + portion
         while not self.is_refuted:
             conflict = self.propagate(end)
-            if conflict is None and self.propagated < len(self.trail):
-                return UNDECIDED
-            if conflict is None:
-                conflict = self.check_more(self.next_variable() == 0)
+            if conflict is None and self.propagated == self.trail.size:
+                conflict = self.check_more()
             if conflict is not None:
                 self.resolve(conflict)
-            elif self.propagated == len(self.trail):
-                outcome = self.decide()
+            elif self.propagated == self.trail.size:
+                outcome: int = self.decide()
                 if outcome != UNDECIDED:
                     return outcome
             if self.work >= end:
                 return UNDECIDED
         return REFUTED
 
-    def check_more(self, is_total: bool) -> list[int] | None:
-        """May assign literals, or give a clause that is false."""
-        return None
-
-    def next_variable(self) -> int:
-        while self.cursor and self.values[2 * self.cursor] is not None:
-            self.cursor = self.earlier[self.cursor]
-        return self.cursor
-
     def decide(self) -> int:
-        self.work += 1
-        if len(self.level_starts) < len(self.assumptions):
-            literal: int = self.assumptions[len(self.level_starts)]
-            if self.values[literal] is False:
+        self.work += 2
+        literal: int
+        if self.level_starts.size < len(self.assumptions):
+            literal = self.assumptions[self.level_starts.size]
+            if word_at(self.values, literal) == FALSE:
                 return REFUTED
-        elif self.next_variable() == 0:
+        elif self.trail.size == self.count:
             return SATISFIED
         else:
-            literal = self.phases[self.cursor]
-        self.level_starts.append(len(self.trail))
-        if self.values[literal] is None:
-            assign(self, literal, None)
+            variable: int = self.activity.take_best()
+            if word_at(self.values, 2 * variable) != OPEN:
+                return UNDECIDED
+            literal = 2 * variable + 1 - word_at(self.signs, variable)
+        put(self.level_starts, self.trail.size)
+        if word_at(self.values, literal) == OPEN:
+            assign(self, literal, NO_REASON)
         return UNDECIDED
 
-    def propagate(self, end: int) -> list[int] | None:
-        while self.propagated < len(self.trail) and self.work < end:
-            true: int = self.trail[self.propagated]
-            self.propagated += 1
-            self.work += 1
-            if self.watchers[true ^ 1]:
-                conflict = self.visit_watchers(true ^ 1)
-                if conflict is not None:
-                    return conflict
-        return None
-
-    def visit_watchers(self, false: int) -> list[int] | None:
-        watchers: list[Any] = self.watchers[false]
-        self.work += len(watchers)
-        kept: int = 0
-        conflict = None
-        for place in range(len(watchers)):
-            clause: list[int] = watchers[place]
-            if not clause:  # forgotten
-                continue
-            if conflict is None:
-                first: int = clause[0]
-                if first == false:
-                    clause[0], clause[1] = clause[1], clause[0]
-                    first = clause[0]
-                if self.values[first] is not True:
-                    if move_watch(self, clause):
-                        continue
-                    if self.values[first] is False:
-                        conflict = clause
-                    else:
-                        assign(self, first, clause)
-            watchers[kept] = clause
-            kept += 1
-        del watchers[kept:]
-        return conflict
-
-    def resolve(self, conflict: list[int]) -> None:
+    def resolve(self, conflict: Words) -> None:
         """Learns from a false clause, and goes back to where that makes a difference."""
-        self.backtrack(max([self.levels[literal >> 1] for literal in conflict], default=0))
-        if not self.level_starts:
+        level: int = 0
+        for place in range(FIRST, word_at(conflict, END)):
+            level = max(level, word_at(self.levels, word_at(conflict, place) >> 1))
+        self.backtrack(level)
+        if level == 0:
             self.is_refuted = True
             return
-        clause = self.analyze(conflict)
-        self.backtrack(self.levels[clause[1] >> 1] if len(clause) > 1 else 0)
-        if len(clause) > 1:
-            self.attach(clause)
-            self.learned.append(clause)
-        assign(self, clause[0], clause)
+        self.analyze(conflict)
+        self.shorten()
+        literals: Stack = self.literals
+        if literals.size == 1:
+            self.backtrack(0)
+            assign(self, item(literals, 0), NO_REASON)
+        else:
+            self.learn(clause_of(literals))
+        self.activity.age()
         self.conflicts += 1
-        if self.conflicts >= FIRST_RESTART * ((self.restarts + 1) & -(self.restarts + 1)):
+        if self.conflicts >= RESTART_UNIT * self.patience:
             self.restart()
 
-    def analyze(self, clause: list[int]) -> list[int]:
-        """The clause of the first unique implication point: that literal, then the latest other."""
-        seen: set[int] = set()
-        others: list[int] = []
-        level: int = len(self.level_starts)
+    def analyze(self, clause: Words) -> None:
+        """Leaves in `literals` the clause of the first unique implication point, with that first."""
+        marks: Words = self.marks
+        levels: Words = self.levels
+        self.literals.size = 1
         open_literals: int = 0
-        place: int = len(self.trail)
+        latest: int = self.trail.size
         while True:
-            self.work += len(clause)
-            for each in clause:
-                literal: int = each
-                assigned_at: int = self.levels[literal >> 1]
-                if assigned_at > 0 and literal >> 1 not in seen:
-                    seen.add(literal >> 1)
-                    if assigned_at == level:
+            self.work += word_at(clause, END)
+            set_word(clause, IS_USED, 1)
+            for place in range(FIRST, word_at(clause, END)):
+                variable: int = word_at(clause, place) >> 1
+                if word_at(marks, variable) == 0 and word_at(levels, variable) > 0:
+                    set_word(marks, variable, IMPLIED)
+                    put(self.marked, variable)
+                    self.activity.bump(variable)
+                    if word_at(levels, variable) == self.level_starts.size:
                         open_literals += 1
                     else:
-                        others.append(literal)
-            place -= 1
-            while self.trail[place] >> 1 not in seen:
-                place -= 1
+                        put(self.literals, word_at(clause, place))
+            latest -= 1
+            while word_at(marks, item(self.trail, latest) >> 1) == 0:
+                latest -= 1
             open_literals -= 1
             if open_literals == 0:
                 break
-            clause = self.reasons[self.trail[place] >> 1]
-        for variable in sorted(seen, key=self.stamps.__getitem__):
-            self.bump(variable)
-        needed = [(self.levels[each >> 1], each) for each in others if not self.follows(each, seen)]
-        return [self.trail[place] ^ 1] + [pair[1] for pair in sorted(needed, reverse=True)]
+            clause = self.reason_for(item(self.trail, latest) >> 1)
+        set_word(self.literals.items, 0, item(self.trail, latest) ^ 1)
 
-    def follows(self, literal: int, seen: set[int]) -> bool:
-        reason = self.reasons[literal >> 1]
-        if reason is None:
+    def shorten(self) -> None:
+        """Drops from `literals` those that follow from the rest."""
+        literals: Stack = self.literals
+        kept: int = 1
+        for place in range(1, literals.size):
+            if not self.follows(item(literals, place) >> 1, DEEPEST_PROOF):
+                set_word(literals.items, kept, item(literals, place))
+                kept += 1
+        literals.size = kept
+        while self.marked.size:
+            set_word(self.marks, take(self.marked), 0)
+
+    def follows(self, variable: int, depth: int) -> bool:
+        if depth == 0 or word_at(self.reasons, variable) == NO_REASON:
             return False
-        for other in reason:
-            if other >> 1 not in seen and self.levels[other >> 1] > 0:
+        reason: Words = self.reason_for(variable)
+        marks: Words = self.marks
+        self.work += word_at(reason, END) >> 1
+        for place in range(FIRST, word_at(reason, END)):
+            other: int = word_at(reason, place) >> 1
+            if other == variable or word_at(self.levels, other) == 0:
+                continue
+            if word_at(marks, other) == 0:
+                mark: int = IMPLIED if self.follows(other, depth - 1) else NOT_IMPLIED
+                set_word(marks, other, mark)
+                put(self.marked, other)
+            if word_at(marks, other) == NOT_IMPLIED:
                 return False
         return True
 
+    def learn(self, clause: Words) -> None:
+        """Goes back to the latest level among its other literals, and sets its first there."""
+        levels = set()
+        latest: int = 0
+        for place in range(FIRST + 1, word_at(clause, END)):
+            literal: int = word_at(clause, place)
+            level: int = word_at(self.levels, literal >> 1)
+            levels.add(level)
+            if level > latest:
+                latest = level
+                set_word(clause, place, word_at(clause, FIRST + 1))
+                set_word(clause, FIRST + 1, literal)
+        set_word(clause, GLUE, len(levels) + 1)
+        set_word(clause, IS_USED, 1)
+        self.backtrack(latest)
+        number: int = self.attach(clause)
+        if word_at(clause, GLUE) > LASTING_GLUE:
+            put(self.learned, number)
+        assign(self, word_at(clause, FIRST), number)
+
     def restart(self) -> None:
         self.conflicts = 0
-        self.restarts += 1
+        if self.round & -self.round == self.patience:
+            self.round += 1
+            self.patience = 1
+        else:
+            self.patience *= 2
         self.backtrack(0)
-        if len(self.learned) > self.learned_limit:
-            self.learned.sort(key=len)
-            while len(self.learned) > self.learned_limit // 2 and len(self.learned[-1]) > 2:
-                self.learned.pop().clear()
-            self.learned_limit += self.learned_limit // 10
+        if self.learned.size > self.learned_limit:
+            self.forget_half()
+            self.learned_limit += FIRST_LEARNED_LIMIT >> 3
 
-    def block_decisions(self) -> None:
-        """Rules out the assignment that has just been found, and no other."""
-        clause = [self.trail[start] ^ 1 for start in reversed(self.level_starts)]
-        if len(clause) < 2:
-            self.add_clause(clause)
-            return
-        self.backtrack(len(clause) - 1)
-        self.attach(clause)
-        assign(self, clause[0], clause)
-
-
-@inline
-def assign(sat: Sat, literal: int, reason: list[int] | None) -> None:
-    sat.values[literal] = True
-    sat.values[literal ^ 1] = False
-    sat.levels[literal >> 1] = len(sat.level_starts)
-    sat.reasons[literal >> 1] = reason
-    sat.trail.append(literal)
-
-
-@inline
-def watch(sat: Sat, literal: int, clause: list[int]) -> None:
-    watchers: list[Any] | None = sat.watchers[literal]
-    if watchers is None:
-        sat.watchers[literal] = [clause]
-    else:
-        watchers.append(clause)
+    def forget_half(self) -> None:
+        """At level 0, where no reason is ever looked at. Of one rank, the oldest go first."""
+        learned: Stack = self.learned
+        counts: Words = blank_words(RANKS)
+        for place in range(learned.size):
+            rank: int = rank_of(self.clauses[item(learned, place)])  # type: ignore[arg-type]
+            set_word(counts, rank, word_at(counts, rank) + 1)
+        border: int = RANKS - 1
+        due: int = learned.size >> 1
+        while word_at(counts, border) < due:
+            due -= word_at(counts, border)
+            border -= 1
+        kept: int = 0
+        for place in range(learned.size):
+            number: int = item(learned, place)
+            clause: Words = self.clauses[number]  # type: ignore[assignment]
+            rank = rank_of(clause)
+            if rank > border or (rank == border and due > 0):
+                due -= rank == border
+                self.clauses[number] = None
+            else:
+                set_word(clause, IS_USED, 0)
+                set_word(learned.items, kept, number)
+                kept += 1
+        self.work += 4 * learned.size
+        learned.size = kept
 
 
-@inline
-def move_watch(sat: Sat, clause: list[int]) -> bool:
-    for place in range(2, len(clause)):
-        literal: int = clause[place]
-        if sat.values[literal] is not False:
-            clause[1], clause[place] = clause[place], clause[1]
-            watch(sat, literal, clause)
-            return True
-    return False
+def rank_of(clause: Words) -> int:
+    """The higher, the less it is worth keeping."""
+    glue: int = word_at(clause, GLUE)
+    return min(RANKS - 1, glue if word_at(clause, IS_USED) else 2 * glue)

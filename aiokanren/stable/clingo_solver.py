@@ -1,7 +1,7 @@
 """Hands the ground program to clingo, in a worker thread."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from importlib import import_module
 from threading import Event, Lock
 from typing import Any
@@ -16,9 +16,12 @@ from aiokanren.scheduler.awaiting.pool import JobPool
 from aiokanren.scheduler.feeds import read
 from aiokanren.scheduler.search import search_of
 from aiokanren.scheduler.tasks import Probe, Probing
+from aiokanren.stable.solver import ALWAYS, Weighted, Witnesses
 
 _MOST_MODELS_AHEAD = 64
 _POLL_SECONDS = 0.01
+
+_Statement = tuple[str, Any]
 
 
 def import_clingo() -> Any:
@@ -32,13 +35,22 @@ def import_clingo() -> Any:
 
 
 class ClingoSolver:
-    def __init__(self) -> None:
+    """Its atoms have the same numbers in clingo."""
+
+    heaviest = 2**30 - 1  # so that twice as much still fits clingo's 32 bits
+
+    def __init__(self, witnesses: Witnesses) -> None:
         self._lock = Lock()
-        self._unsent: deque[list[tuple[list[int], list[int], bool]]] = deque()
-        self._atoms: dict[int, int] = {}  # clingo's, by ours
         self._handle: Any = None
+        self._witnesses = witnesses
+        # Each of these defines its atoms in full, since clingo takes no rule for an old atom.
+        self._unsent: deque[_Statement] = deque([("rules", [([ALWAYS], [], False)])])
+        self._count = self._sent = ALWAYS  # the last atom, and the last that clingo has
+        self._favoured: set[int] = set()
+        self._shown: list[int] = []
         self._models: deque[set[int] | None] = deque()
         self._models_given = 0
+        self._is_minimizing = False
         self._control = import_clingo().Control(["--models=0"], logger=lambda code, text: None)
 
     def close(self) -> None:
@@ -50,8 +62,27 @@ class ClingoSolver:
 
     __del__ = close
 
+    def new_atom(self) -> int:
+        self._count += 1
+        return self._count
+
+    def free_atom(self) -> int:
+        self._unsent.append(("free", self.new_atom()))
+        return self._count
+
     def forbid(self, body: list[int]) -> None:
-        self._unsent.append([([], body, False)])
+        self._unsent.append(("forbid", body))
+
+    def limit(self, condition: int, terms: Weighted, bound: int) -> None:
+        if condition == ALWAYS:
+            self._unsent.append(("exceed", ([], bound + 1, terms)))
+        else:
+            self._unsent.append(("exceed", ([self.new_atom()], bound + 1, terms)))
+            self.forbid([condition, self._count])
+
+    def minimize(self, terms: Weighted) -> None:
+        self._is_minimizing = True
+        self._unsent.append(("minimize", terms))
 
     def define(self, rules: dict[int, list[list[int]]], choices: set[int]) -> Iterator[None]:
         group = []
@@ -59,25 +90,33 @@ class ClingoSolver:
             # A rule that never applies tells clingo of an atom that has none.
             group += [([atom], body, atom in choices) for body in bodies or [[atom]]]
             yield None
-        self._unsent.append(group)
+        self._unsent.append(("rules", group))
 
-    def solve(self, assumptions: list[int], finish_loading: object) -> Probing[set[int] | None]:
-        found: list[set[int] | None] = []
+    def allows(
+        self, assumptions: list[int], finish_loading: Callable[[], Probing[None]]
+    ) -> Probing[bool]:
+        found: list[bool] = []
         yield Probe(_IN_THREAD, [lambda stop: found.append(self._solve(assumptions, stop))])
         return found[0]
 
-    def next_model(self) -> Probing[set[int] | None]:
+    def next_model(self) -> Probing[Container[int] | None]:
         if not self._models:
             yield Probe(_IN_THREAD, [self._fetch_models])
-        self._models_given += 1
+        self._models_given += not self._is_minimizing  # a better model must not wait for the next
         return self._models.popleft()
 
-    def _solve(self, assumptions: list[int], stop: Event) -> set[int] | None:
+    def _solve(self, assumptions: list[int], stop: Event) -> bool:
         with self._lock:
+            if self._witnesses.have(assumptions):
+                return True
             self._send(stop)
-            literals = [self._literal(each) for each in assumptions]
-            with self._control.solve(literals, yield_=True, async_=True) as handle:
-                return self._wait_for_model(handle, stop)
+            if stop.is_set():
+                return False
+            with self._control.solve(assumptions, yield_=True, async_=True) as handle:
+                model = self._wait_for_model(handle, stop)
+            if model is not None:
+                self._shown += self._witnesses.note(model)
+            return model is not None
 
     def _fetch_models(self, stop: Event) -> None:
         if self._handle is None:
@@ -98,21 +137,45 @@ class ClingoSolver:
         model = handle.model()
         if model is None:
             return None
-        return {atom for atom, theirs in self._atoms.items() if model.is_true(theirs)}
+        is_true = model.is_true
+        return {atom if is_true(atom) else -atom for atom in range(1, self._sent + 1)}
 
     def _send(self, stop: Event) -> None:
+        wanted = self._witnesses.wanted[:]  # their atoms are in what is sent next, or before
+        free = []
         with self._control.backend() as backend:
             while self._unsent and not stop.is_set():
-                group = self._unsent.popleft()
-                for head, _, _ in group:
-                    if head and head[0] not in self._atoms:
-                        self._atoms[head[0]] = backend.add_atom()
-                for head, body, is_choice in group:
-                    heads, literals = ([*map(self._literal, part)] for part in (head, body))
-                    backend.add_rule(heads, literals, is_choice)
+                match self._unsent.popleft():
+                    case "free", atom:
+                        free.append(atom)
+                        self._sent = atom
+                    case "forbid", body:
+                        backend.add_rule((), body)
+                    case "exceed", (heads, least, terms):
+                        backend.add_weight_rule(heads, least, terms)
+                        self._sent = max([self._sent, *heads])
+                    case "minimize", terms:
+                        backend.add_minimize(0, terms)
+                    case "rules", group:
+                        for heads, body, is_choice in group:
+                            backend.add_rule(heads, body, is_choice)
+                            self._sent = max(self._sent, heads[0])
+            if free:
+                backend.add_rule(free, (), True)
+            if len(wanted) > 1 and not stop.is_set():
+                self._favour(backend, wanted)
 
-    def _literal(self, literal: int) -> int:
-        return self._atoms[literal] if literal > 0 else -self._atoms[-literal]
+    def _favour(self, backend: Any, wanted: list[int]) -> None:
+        """Leans towards the literals that are wanted, so that one model shows many of them."""
+        kinds = import_clingo().HeuristicType
+        self._control.configuration.solver.heuristic = "Domain"
+        for literal in wanted:
+            if literal not in self._favoured:
+                self._favoured.add(literal)
+                kind = kinds.True_ if literal > 0 else kinds.False_
+                backend.add_heuristic(abs(literal), kind, 1, 1, ())
+        while self._shown:
+            backend.add_heuristic(abs(self._shown.pop()), kinds.Level, 0, 2, ())
 
 
 class _ThreadJob(Job):

@@ -1,29 +1,31 @@
 """Grounding by tabling. A rule's table holds the atoms that may be true.
 
 Its branches do not decide the calls of rules that they meet. They gather them as literals, which
-become the body of a ground rule.
+become the body of a ground rule. A row of the table is an atom's arguments and then its number.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, Final
+from collections.abc import Iterable
+from typing import Final
 
 from aiokanren.compiler.bodies import procedure_for
-from aiokanren.constraints.concluding import undecided_error
+from aiokanren.constraints.concluding import WHY_UNBOUND, undecided_error
 from aiokanren.constraints.propagators import UNDECIDED
 from aiokanren.errors import InstantiationError
 from aiokanren.goals.relation import Definition
 from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.machine import Machine, Procedure, proceed, row_of
 from aiokanren.kernel.store import Store, new_variable
-from aiokanren.native import Row, native
+from aiokanren.native import Row, blank_row, fill, native
 from aiokanren.scheduler.extension import Extension
-from aiokanren.scheduler.feeds import Outcome, read, variant_key
+from aiokanren.scheduler.feeds import read, variant_key
 from aiokanren.scheduler.search import search_of
 from aiokanren.scheduler.suppliers import Supplier
 from aiokanren.scheduler.tree import Strategy
 from aiokanren.stable.ground import GroundProgram
+from aiokanren.stable.solver import Solver
+from aiokanren.stable.strata import is_choice
 from aiokanren.tabling.calling import tables_of
 from aiokanren.tabling.tables import Table, Tables
 from aiokanren.terms.cells import LIST, NIL, Cell, Ref, items_of, walk
@@ -38,6 +40,7 @@ LITERALS: Final = BranchLocal(follows_into_tables=False)
 class RuleTable(Table):
     definition: Definition
     is_choice: bool
+    has_readers: bool  # the members of a tally have none, and so need no rows
     grounder: Grounder
 
     def notice_completion(self) -> None:
@@ -50,19 +53,20 @@ class Grounder(Extension):
 
     program: GroundProgram  # shared with the other searches of the store
     tables: Tables
-    make_row: Callable[[Row, int], Outcome]
     whole: dict[Definition, Rows]  # those of the calls whose arguments are all unbound
     included: set[object]  # the programs whose odd loops and forbidden goals have tables
-    solvers: list[Any]  # that list models for this search
+    solvers: list[Solver]  # that list models for this search
+    # By the programs that a query's branch has met, the literals that it is about to assume.
+    expected: dict[tuple[int, ...], dict[object, Iterable[int]]]
+    asked: set[Rows]  # the feeds whose atoms have been among those
     open_tables: int
     barrier: Supplier | None  # whose feed completes when no table is open
 
-    def __init__(
-        self, program: GroundProgram, tables: Tables, make_row: Callable[[Row, int], Outcome]
-    ) -> None:
+    def __init__(self, program: GroundProgram, tables: Tables) -> None:
         self.program = program
         self.tables = tables
-        self.make_row = make_row
+        self.expected = {}
+        self.asked = set()
         self.whole = {}
         self.included = set()
         self.solvers = []
@@ -78,7 +82,8 @@ class Grounder(Extension):
             return feed
         table = RuleTable()
         table.definition = definition
-        table.is_choice = getattr(getattr(definition, "relation", None), "_is_choice", False)
+        table.is_choice = is_choice(definition)
+        table.has_readers = True
         table.grounder = self
         table.scopes[None] = None  # needed even if nobody reads it
         self.open_tables += 1
@@ -88,9 +93,29 @@ class Grounder(Extension):
             self.whole[definition] = table.feed
         return table.feed
 
-    def whole_feed(self, machine: Machine, definition: Definition) -> Rows:
-        terms = [new_variable(machine.store) for _ in range(definition.arity)]
-        return self.feed(machine, definition, row_of(terms))
+    def complete_feed(self, definition: Definition) -> Rows | None:
+        """All of a definition's atoms, if it has been grounded whole."""
+        feed: Rows | None = self.whole.get(definition)
+        return feed if feed is not None and feed.is_complete else None
+
+    def ground_whole(self, machine: Machine, definition: Definition, why: str) -> Rows:
+        store = machine.store
+        terms = [new_variable(store) for _ in range(definition.arity)]
+        WHY_UNBOUND.set(
+            store,
+            f" {definition.name} is grounded whole, with no argument given, because {why}. So it "
+            "must find all its values itself, which a source with needs cannot do. If you need no "
+            "choice and no cycle through ~, write @relation(tabled=True) with ~ in place of a "
+            "rule: that solves only the calls that a query makes.",
+        )
+        feed = self.feed(machine, definition, row_of(terms))
+        WHY_UNBOUND.set(store, None)
+        return feed
+
+    def ground_members(self, machine: Machine, definition: Definition, why: str) -> None:
+        table: RuleTable | None = self.tables.open.get(self.ground_whole(machine, definition, why))  # type: ignore[assignment]
+        if table is not None:
+            table.has_readers = False
 
     def release(self) -> bool:
         while self.solvers:
@@ -125,6 +150,14 @@ class Barrier(Supplier):
         Supplier.wake_readers(self, strategy)
 
 
+def lengthened(terms: Row, last: object) -> Row:
+    row = blank_row(len(terms) + 1)
+    for place in range(len(terms)):
+        fill(row, place, terms[place])
+    fill(row, len(terms), last)
+    return row
+
+
 def has_literals(store: Store) -> bool:
     return LITERALS.get(store) is not None
 
@@ -149,16 +182,18 @@ class Derive(Procedure):
             raise InstantiationError(
                 f"{table.name}({show(machine.args[0])}) holds a variable that nothing binds, and a "
                 "model has only ground atoms. Add a goal to its body that gives the values."
+                f"{WHY_UNBOUND.get(machine.store) or ''}"
             )
         if UNDECIDED.get(machine.store):
             raise undecided_error(machine.store, f"{table.name}({show(terms)})")
         machine.store.fuel -= 20
-        program = table.grounder.program
-        atom = program.atom(table.definition, terms)
-        program.add(atom, tuple(sorted(set(literals_of(machine.store)))), table.is_choice)
-        if atom not in table.general_keys:
+        program: GroundProgram = table.grounder.program
+        atom = program.atom(table.definition, terms, table.is_choice)
+        literals = literals_of(machine.store)
+        program.add(atom, tuple(sorted(set(literals)) if len(literals) > 1 else literals))
+        if table.has_readers and atom not in table.general_keys:
             table.general_keys.add(atom)
-            table.feed.items.append(table.grounder.make_row(terms, atom))
+            table.feed.items.append(tuple(lengthened(terms, atom)))
             table.wake_readers(tables.strategy)
         return False
 

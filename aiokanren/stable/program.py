@@ -1,17 +1,19 @@
 """A set of rules that have their models together."""
 
-from collections.abc import Callable
-from typing import Unpack
+from collections.abc import Callable, Mapping
+from typing import Any, Unpack
 
-from aiokanren.errors import UsageError
-from aiokanren.goals.core import Goal, as_goal
+from aiokanren.errors import SearchLimitError, UsageError
+from aiokanren.goals.core import Goal, as_goal, succeed
 from aiokanren.goals.relation import Relation
 from aiokanren.query import Answers, begin, run
 from aiokanren.scheduler.options import SearchOptions
 from aiokanren.stable.builtin import BuiltInSolver
 from aiokanren.stable.clingo_solver import ClingoSolver, import_clingo
 from aiokanren.stable.models import AboutModels, Model
-from aiokanren.stable.rules import Forbidden, Outline, Rule
+from aiokanren.stable.requirements import Requirement, Tally
+from aiokanren.stable.rules import Condition, Outline, Rule
+from aiokanren.stable.solver import Solver, Witnesses
 
 
 class Program:
@@ -36,7 +38,8 @@ class Program:
             import_clingo()
         self._solver = solver
         self._rules: list[Rule] = []
-        self._forbidden: list[Forbidden] = []
+        self._forbidden: list[Condition] = []
+        self._requirements: list[Requirement] = []
 
     def rule(self, function: Callable[..., Goal]) -> Relation:
         """Like `@relation`: an atom is true in a model if its body is.
@@ -75,7 +78,31 @@ class Program:
         >>> run_sync(None, x, invited(x))
         ['ada']
         """
-        self._forbidden.append(Forbidden(as_goal(goal, "The argument of forbid")))
+        self._forbidden.append(Condition("forbid", (), as_goal(goal, "The argument of forbid")))
+
+    def require(
+        self,
+        function: Callable[..., object],
+        body: Callable[..., Goal],
+        *,
+        at_least: int | None = None,
+        at_most: int | None = None,
+        when: Goal = succeed,
+    ) -> None:
+        """In every model, for each answer of `when`, the `len` or `sum` of the body is in bounds.
+
+        As in `aggregate`, each distinct tuple of the body's parameters counts once, and `sum` adds
+        up the first of them.
+
+        >>> from aiokanren import Facts, run_sync
+        >>> party, guest = Program(), Facts([("ada",), ("bob",)])
+        >>> invited = party.choice(lambda person: guest(person))
+        >>> party.require(len, lambda person: invited(person), at_most=1)
+        >>> run_sync(None, "both", invited("ada"), invited("bob"))
+        []
+        """
+        when = as_goal(when, "The when of require")
+        self._requirements.append(Requirement(function, body, when, at_least, at_most))
 
     async def satisfiable(self, **options: Unpack[SearchOptions]) -> bool:
         """Whether there is a model. An empty one counts.
@@ -102,13 +129,56 @@ class Program:
         >>> anyio.run(guest_lists)
         [[], [('ada',)]]
         """
-        if options.get("minimize") is not None or options.get("maximize") is not None:
-            raise UsageError("A model has no term to rank it by. Rank a query's answers instead.")
-        search = begin(None, None, (AboutModels("models", self),), {**options})
-        return Answers(search, is_in_block=True)  # so that clingo works in a bare loop under trio
+        return _answers(AboutModels("models", self), options)
+
+    async def best(
+        self,
+        function: Callable[..., object],
+        body: Callable[..., Goal],
+        *,
+        maximize: bool = False,
+        **options: Any,
+    ) -> tuple[int, Model] | None:
+        """The least `len` or `sum` of the body in any model, and such a model. None without one.
+
+        At a limit, `SearchLimitError.answers` has the best pair so far.
+
+        >>> import anyio
+        >>> from aiokanren import Facts
+        >>> shop, costs = Program(), Facts([("tea", 3), ("jam", 4)])
+        >>> bought = shop.choice(lambda item, price: costs(item, price))
+        >>> shop.require(len, lambda item, price: bought(item, price), at_least=1)
+        >>> value, model = anyio.run(shop.best, sum, lambda price, item: bought(item, price))
+        >>> value, list(model[bought])
+        (3, [('tea', 3)])
+        """
+        if not isinstance(maximize, bool):
+            raise UsageError("The body of best says what to rank by, so maximize is True or False.")
+        goal = AboutModels(
+            "best", self, Tally("best", function, body, succeed), -1 if maximize else 1
+        )
+        best: tuple[int, Model] | None = None
+        try:
+            async with _answers(goal, options) as improvements:
+                async for each in improvements:
+                    best = each
+        except SearchLimitError as error:
+            error.answers = error.answers[-1:] or ([] if best is None else [best])
+            raise
+        return best
 
     def _outline(self) -> Outline:
         return Outline(self)
 
-    def _new_solver(self) -> ClingoSolver | BuiltInSolver:
-        return ClingoSolver() if self._solver == "clingo" else BuiltInSolver()
+    def _new_solver(self, witnesses: Witnesses) -> Solver:
+        return ClingoSolver(witnesses) if self._solver == "clingo" else BuiltInSolver(witnesses)
+
+
+def _answers(goal: AboutModels, options: Mapping[str, object]) -> Answers[Any]:
+    if options.get("minimize") is not None or options.get("maximize") is not None:
+        raise UsageError(
+            "A model has no term to rank it by. Rank a query's answers instead, or write "
+            "program.best(sum, body)."
+        )
+    search = begin(None, None, (goal,), {**options})
+    return Answers(search, is_in_block=True)  # so that clingo works in a bare loop under trio

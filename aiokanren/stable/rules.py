@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, update_wrapper
 from inspect import signature
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import captured_variables
@@ -15,6 +15,10 @@ from aiokanren.goals.relation import Body, Call, Definition, Relation, relation_
 from aiokanren.goals.rewriting import written_variables
 from aiokanren.graphs import strong_components
 from aiokanren.stable.calls import RuleCall
+from aiokanren.terms.values import Variable
+
+if TYPE_CHECKING:
+    from aiokanren.stable.requirements import Requirement
 
 _MOST_DEFINITIONS = 10_000
 
@@ -45,14 +49,15 @@ class Rule(Relation):
         return signed_calls(self._plain.body().goal)
 
 
-class Forbidden(Definition):
-    """A goal that no model satisfies, whatever values its variables take."""
+class Condition(Definition):
+    """A goal of `forbid`, `require` or `best`. Its variables, the parameters aside, are its own."""
 
-    def __init__(self, goal: Goal) -> None:
-        super().__init__("forbid", 0, None)
-        owner = VariableOwner()
-        owner.variables += written_variables(goal).values()
-        self.define(Body([], owner, goal))
+    def __init__(self, name: str, parameters: Sequence[Variable], goal: Goal) -> None:
+        super().__init__(name, len(parameters), None)
+        owner, shared = VariableOwner(), {each.serial for each in parameters}
+        written = written_variables(goal).items()
+        owner.variables += [variable for serial, variable in written if serial not in shared]
+        self.define(Body(parameters, owner, goal))
         self.is_transparent = True
 
     @cached_property
@@ -82,19 +87,37 @@ class Outline:
     def __init__(self, program: Any) -> None:
         self.programs = [program]
         self.rules: list[Rule] = []
-        self.forbidden: list[Forbidden] = []
+        self.forbidden: list[Condition] = []
+        self.requirements: list[Requirement] = []
         for each in self.programs:
-            parts = [*each._rules, *each._forbidden]
-            self.rules += [part for part in parts if isinstance(part, Rule)]
-            self.forbidden += [part for part in parts if isinstance(part, Forbidden)]
+            parts = [*each._rules, *each._forbidden, *each._requirements]
+            self.rules += each._rules
+            self.forbidden += each._forbidden
+            self.requirements += each._requirements
             called = dict.fromkeys(rule._program for part in parts for rule, _ in part._calls)
             self.programs += [other for other in called if other not in self.programs]
         self.on_odd_loops = list(_on_odd_loops(self.rules))
 
+    def layers(self) -> list[list[Rule]]:
+        """The rules, in lists such that each calls only its own loop and those of earlier lists."""
+        layers: list[list[Rule]] = []
+        depths: dict[Rule, int] = {}
+        for group in filter(None, strong_components(self.rules, _called)):
+            below = [depths.get(each, -1) for rule in group for each in _called(rule)]
+            depth = 1 + max(below, default=-1)
+            depths.update(dict.fromkeys(group, depth))
+            layers += [[]] if depth == len(layers) else []
+            layers[depth] += group
+        return layers
+
+
+def _called(rule: Rule) -> list[Rule]:
+    return [each for each, _ in rule._calls]
+
 
 def _on_odd_loops(rules: list[Rule]) -> Iterable[Rule]:
     """At least one of each loop that passes through an odd number of negations."""
-    for group in strong_components(rules, lambda rule: [each for each, _ in rule._calls]):
+    for group in strong_components(rules, _called):
         members = set(group)
         calls = {rule: [call for call in rule._calls if call[0] in members] for rule in group}
         if group and _has_odd_loop(calls, group[0]):
