@@ -13,7 +13,7 @@ from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import Closure, reachable
 from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.core import Effects, Not
-from aiokanren.goals.relation import Definition, definition_of
+from aiokanren.goals.relation import Definition
 from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.delays import WhenGround
 from aiokanren.kernel.keeping import keep_beyond_branch
@@ -43,6 +43,7 @@ from aiokanren.terms.rows import WIDEST_MASK, Rows, ground_columns, ground_row, 
 from aiokanren.terms.values import Term
 
 PROGRAMS: Final = BranchLocal(follows_into_tables=True)  # the ids of those that it has met
+BEGUN_AT_ONCE: Final = 32  # tables
 
 
 class RuleCall(Atomic):
@@ -123,7 +124,8 @@ class RuleProcedure(Procedure):
         self.definition = definition
         self.programs = programs
 
-    def prepare(self, machine: Machine) -> Grounder:
+    def prepare(self, machine: Machine) -> Grounder | None:
+        """None if the call must be made again, after a pause."""
         grounder, scope = grounder_of(machine), machine.scope
         if scope is not None and scope.table is not None:
             is_allowed = (
@@ -136,7 +138,8 @@ class RuleProcedure(Procedure):
             raise misplaced(self.describe(machine.args))
         if not is_in_body(machine):
             for program in self.programs:
-                take_in(machine, grounder, program())
+                if not take_in(machine, grounder, program()):
+                    return None
         return grounder
 
 
@@ -149,27 +152,18 @@ def meet(machine: Machine, grounder: Grounder, program: Any) -> None:
         PROGRAMS.set(machine.store, (*included, id(program)))
 
 
-def take_in(machine: Machine, grounder: Grounder, program: Any) -> None:
-    """Meets the program, and grounds what can rule its models out."""
+def take_in(machine: Machine, grounder: Grounder, program: Any) -> bool:
+    """Meets the program, and grounds what can rule its models out. False if it has only begun."""
+    if id(program) not in grounder.program.outlines and not program._analyse_some():
+        return False
     meet(machine, grounder, program)
     if program not in grounder.included:
-        grounder.included.add(program)
-        for _ in ground_what_rules_out(machine, grounder, program):
-            pass
-
-
-def ground_what_rules_out(machine: Machine, grounder: Grounder, program: Any) -> Iterator[None]:
-    outline = grounder.program.outlines[id(program)]
-    for rule in outline.on_odd_loops:
-        why = "it is on a loop through an odd number of ~, which can rule out any model"
-        grounder.ground_whole(machine, definition_of(rule), why)
-        yield None
-    for forbidden in outline.forbidden:
-        grounder.ground_whole(machine, forbidden, "it can rule out any model")
-        yield None
-    for requirement in outline.requirements:
-        grounder.ground_members(machine, requirement.members, "it can rule out any model")
-        yield None
+        grounder.included[program] = grounder.program.outlines[id(program)].ruling_out()[::-1]
+    pending = grounder.included[program]
+    for _ in range(min(len(pending), BEGUN_AT_ONCE)):
+        definition, why = pending.pop()
+        grounder.ground_whole(machine, definition, why)
+    return not pending
 
 
 def expect(machine: Machine, grounder: Grounder, key: object, literals: Iterable[int]) -> None:
@@ -187,7 +181,9 @@ class CallRule(RuleProcedure):
         return f"{self.name}({show(args)})"
 
     def step(self, machine: Machine) -> bool:
-        grounder: Grounder = self.prepare(machine)
+        grounder: Grounder | None = self.prepare(machine)
+        if grounder is None:
+            return pause(machine)
         definition, terms = self.definition(), resolved_row(machine.args)
         feed = grounder.complete_feed(definition) if len(terms) < WIDEST_MASK else None
         if feed is None:
@@ -234,7 +230,10 @@ class DenyRule(RuleProcedure):
         )
 
     def step(self, machine: Machine) -> bool:
-        grounder, definition = self.prepare(machine), self.definition()
+        grounder: Grounder | None = self.prepare(machine)
+        if grounder is None:
+            return pause(machine)
+        definition = self.definition()
         terms = ground_row(machine.args)
         if terms is None:
             raise misplaced(self.describe(machine.args))

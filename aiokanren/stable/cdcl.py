@@ -230,7 +230,7 @@ class Sat(Propagator):
             self.restart()
 
     def analyze(self, clause: Words) -> None:
-        """Leaves in `literals` the clause of the first unique implication point, with that first."""
+        """Puts in `literals` the clause that starts with the first unique implication point."""
         marks: Words = self.marks
         levels: Words = self.levels
         self.literals.size = 1

@@ -40,7 +40,7 @@ LITERALS: Final = BranchLocal(follows_into_tables=False)
 class RuleTable(Table):
     definition: Definition
     is_choice: bool
-    has_readers: bool  # the members of a tally have none, and so need no rows
+    has_readers: bool  # one that has none needs no rows
     grounder: Grounder
 
     def notice_completion(self) -> None:
@@ -54,7 +54,8 @@ class Grounder(Extension):
     program: GroundProgram  # shared with the other searches of the store
     tables: Tables
     whole: dict[Definition, Rows]  # those of the calls whose arguments are all unbound
-    included: set[object]  # the programs whose odd loops and forbidden goals have tables
+    # By program, what can rule its models out and has no table yet, with the reason to give it one.
+    included: dict[object, list[tuple[Definition, str]]]
     solvers: list[Solver]  # that list models for this search
     # By the programs that a query's branch has met, the literals that it is about to assume.
     expected: dict[tuple[int, ...], dict[object, Iterable[int]]]
@@ -68,7 +69,7 @@ class Grounder(Extension):
         self.expected = {}
         self.asked = set()
         self.whole = {}
-        self.included = set()
+        self.included = {}
         self.solvers = []
         self.open_tables = 0
         self.barrier = None
@@ -98,7 +99,7 @@ class Grounder(Extension):
         feed: Rows | None = self.whole.get(definition)
         return feed if feed is not None and feed.is_complete else None
 
-    def ground_whole(self, machine: Machine, definition: Definition, why: str) -> Rows:
+    def ground_whole(self, machine: Machine, definition: Definition, why: str) -> None:
         store = machine.store
         terms = [new_variable(store) for _ in range(definition.arity)]
         WHY_UNBOUND.set(
@@ -110,12 +111,9 @@ class Grounder(Extension):
         )
         feed = self.feed(machine, definition, row_of(terms))
         WHY_UNBOUND.set(store, None)
-        return feed
-
-    def ground_members(self, machine: Machine, definition: Definition, why: str) -> None:
-        table: RuleTable | None = self.tables.open.get(self.ground_whole(machine, definition, why))  # type: ignore[assignment]
+        table: RuleTable | None = self.tables.open.get(feed)  # type: ignore[assignment]
         if table is not None:
-            table.has_readers = False
+            table.has_readers = getattr(definition, "has_readers", True)
 
     def release(self) -> bool:
         while self.solvers:

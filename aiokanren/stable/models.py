@@ -10,9 +10,10 @@ from aiokanren.facts.table import Facts
 from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.relation import definition_of
 from aiokanren.kernel.machine import Machine, Procedure, call, proceed, push, row_of
+from aiokanren.scheduler.feeds import pause
 from aiokanren.scheduler.search import search_of
 from aiokanren.scheduler.tasks import Task, start_task
-from aiokanren.stable.calls import ground_what_rules_out, grounder_of, meet, take_in, theory_of
+from aiokanren.stable.calls import grounder_of, meet, take_in, theory_of
 from aiokanren.stable.requirements import Tally
 from aiokanren.stable.rules import Condition
 from aiokanren.stable.sums import LinearSum
@@ -87,16 +88,19 @@ class _Begin(Procedure):
 
     def step(self, machine: Machine) -> bool:
         grounder, goal = grounder_of(machine), self.goal()
+        if not goal.program._analyse_some():
+            return pause(machine)
         meet(machine, grounder, goal.program)
+        own = grounder.program.outlines[id(goal.program)].programs
         for rule, _ in goal.objective._calls if goal.objective else ():
-            if rule._program not in grounder.program.outlines[id(goal.program)].programs:
-                take_in(machine, grounder, rule._program)
+            if rule._program not in own and not take_in(machine, grounder, rule._program):
+                return pause(machine)
         push(machine, _SOLVE, row_of([self.goal]))
         return call(machine, _GROUND, row_of([_ground(machine, self.goal)]))
 
 
 def _ground(machine: Machine, goal: Loan[AboutModels]) -> Iterator[bool]:
-    """Starts one table at a time. It yields True to wait until all those begun are complete.
+    """Starts a few tables at a time. It yields True to wait until all those begun are complete.
 
     A rule is complete before its callers begin, so that they only look its atoms up.
     """
@@ -107,10 +111,10 @@ def _ground(machine: Machine, goal: Loan[AboutModels]) -> Iterator[bool]:
                 grounder.ground_whole(machine, definition_of(rule), "a model lists all its atoms")
                 yield False
             yield True
-    for _ in ground_what_rules_out(machine, grounder, goal().program):
+    while not take_in(machine, grounder, goal().program):
         yield False
     if (objective := goal().objective) is not None:
-        grounder.ground_members(machine, objective.members, "it ranks all the models")
+        grounder.ground_whole(machine, objective.members, "it ranks all the models")
     yield True
 
 
@@ -120,6 +124,7 @@ class _Ground(Procedure):
         if is_waiting is None:
             return proceed(machine)
         if not is_waiting:
+            machine.store.fuel -= 100
             return True
         push(machine, self, machine.args)
         return grounder_of(machine).wait(machine)

@@ -15,6 +15,8 @@ from aiokanren.stable.requirements import Requirement, Tally
 from aiokanren.stable.rules import Condition, Outline, Rule
 from aiokanren.stable.solver import Solver, Witnesses
 
+_ANALYSED_AT_ONCE = 32
+
 
 class Program:
     """Rules whose meaning is their stable models. A query's goals all hold in one of them.
@@ -40,6 +42,7 @@ class Program:
         self._rules: list[Rule] = []
         self._forbidden: list[Condition] = []
         self._requirements: list[Requirement] = []
+        self._analysed = 0  # how many of the forbidden goals
 
     def rule(self, function: Callable[..., Goal]) -> Relation:
         """Like `@relation`: an atom is true in a model if its body is.
@@ -166,6 +169,14 @@ class Program:
             error.answers = error.answers[-1:] or ([] if best is None else [best])
             raise
         return best
+
+    def _analyse_some(self) -> bool:
+        """Finds the calls of a few more forbidden goals, and tells whether those were the last."""
+        end = min(len(self._forbidden), self._analysed + _ANALYSED_AT_ONCE)
+        for forbidden in self._forbidden[self._analysed : end]:
+            _ = forbidden._calls
+        self._analysed = end
+        return end == len(self._forbidden)
 
     def _outline(self) -> Outline:
         return Outline(self)

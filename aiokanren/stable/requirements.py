@@ -20,7 +20,7 @@ from aiokanren.terms.reify import plain
 from aiokanren.terms.values import Term
 
 _EXAMPLES = {
-    "require": "program.require(len, lambda seat: sits(guest, seat), at_most=1, when=invited(guest))",
+    "require": "program.require(len, lambda seat: sits(who, seat), at_most=1, when=guest(who))",
     "best": "await program.best(sum, lambda price, item: bought(item) & costs(item, price))",
 }
 
@@ -56,6 +56,7 @@ class Tally:
         self.name = name
         self.is_counting = function is len
         self.groups = Condition(name, shared, when)
+        self.groups.has_readers = True
         each_group = _GroupCall(self.groups, shared)
         self.members = Condition(name, [*shared, *search.variables], each_group & search.body)
 
@@ -68,7 +69,7 @@ class Tally:
         if not _is_integer(value):
             raise UsageError(
                 f"{self.name} sums the first parameter of its body, which must be an integer, not "
-                f"{value!r}. Put the weight first, in a unit that makes it whole, or count with len."
+                f"{value!r}. Put the weight first, in a unit that makes it whole, or use len."
             )
         return int(value)
 

@@ -11,7 +11,7 @@ from aiokanren.errors import UsageError
 from aiokanren.goals.analysis import captured_variables
 from aiokanren.goals.core import Goal, Not
 from aiokanren.goals.owners import VariableOwner
-from aiokanren.goals.relation import Body, Call, Definition, Relation, relation_of
+from aiokanren.goals.relation import Body, Call, Definition, Relation, definition_of, relation_of
 from aiokanren.goals.rewriting import written_variables
 from aiokanren.graphs import strong_components
 from aiokanren.stable.calls import RuleCall
@@ -59,6 +59,7 @@ class Condition(Definition):
         owner.variables += [variable for serial, variable in written if serial not in shared]
         self.define(Body(parameters, owner, goal))
         self.is_transparent = True
+        self.has_readers = False  # whether a body calls it
 
     @cached_property
     def _calls(self) -> list[tuple[Rule, bool]]:
@@ -97,6 +98,16 @@ class Outline:
             called = dict.fromkeys(rule._program for part in parts for rule, _ in part._calls)
             self.programs += [other for other in called if other not in self.programs]
         self.on_odd_loops = list(_on_odd_loops(self.rules))
+
+    def ruling_out(self) -> list[tuple[Definition, str]]:
+        """What any question must have grounded whole, with the reason."""
+        why = "it can rule out any model"
+        looping = f"it is on a loop through an odd number of ~, and so {why}"
+        conditions = [*self.forbidden, *(each.members for each in self.requirements)]
+        return [
+            *((definition_of(rule), looping) for rule in self.on_odd_loops),
+            *((each, why) for each in conditions),
+        ]
 
     def layers(self) -> list[list[Rule]]:
         """The rules, in lists such that each calls only its own loop and those of earlier lists."""

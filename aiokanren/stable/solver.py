@@ -59,11 +59,16 @@ class Witnesses:
     wanted: list[int]  # literals that are likely to be asked about, and that no model has had yet
     shown: set[int]  # those that were wanted, and that a model has had
     recent: deque[Container[int]]
+    count: int
 
     def __init__(self) -> None:
         self.wanted = []
         self.shown = set()
         self.recent = deque(maxlen=RECENT_MODELS)
+        self.count = 0
+
+    def __len__(self) -> int:
+        return self.count
 
     def have(self, literals: list[int]) -> bool:
         if len(literals) == 1 and literals[0] in self.shown:
@@ -79,6 +84,7 @@ class Witnesses:
     def note(self, model: Container[int]) -> list[int]:
         """Gives the literals that are no longer wanted."""
         self.recent.appendleft(model)
+        self.count += 1
         count: int = len(self.wanted)
         wanted = self.wanted[:count]
         shown = [literal for literal in wanted if literal in model]

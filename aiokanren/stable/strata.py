@@ -12,7 +12,7 @@ def is_choice(definition: Definition) -> bool:
 
 
 def is_stratified(root: Definition) -> bool:
-    """Whether it leads to no choice, to no loop through `~`, and to no goal that may hide either."""
+    """Whether it leads to no choice, no loop through `~`, and no goal that may hide either."""
     calls: dict[Definition, dict[tuple[Definition, bool], None]] = {}
     pending = [root]
     while pending:

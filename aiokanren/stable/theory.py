@@ -60,7 +60,7 @@ class Theory:
         return assumptions is not None and self.witnesses.have(assumptions)
 
     def is_always_true(self, literal: int) -> bool:
-        return self.translated(literal) == ALWAYS and len(self.witnesses.recent) > 0
+        return self.translated(literal) == ALWAYS and self.witnesses.count > 0
 
     def allows(self, literals: list[int]) -> Task:
         if self.unmet(literals):
@@ -111,7 +111,7 @@ class Theory:
         for key, group in list(self.program.atoms_of(requirement.groups).items()):
             yield from self.load_under([group])
             if self.translated(group) != NEVER:
-                total: LinearSum = sums.pop(key, None) or LinearSum()
+                total: LinearSum = sums.pop(key) if key in sums else LinearSum()
                 total.bound(self.solver, self.translated(group), requirement)
                 yield from [None] * (len(total.weights) >> 2)
 

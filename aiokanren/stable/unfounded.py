@@ -193,7 +193,7 @@ class FoundedSat(Sat):
         return place < rule.inner.size
 
     def falsify(self, atoms: Stack) -> Words | None:
-        """The reason is that all the bodies which could support the atoms from outside are false."""
+        """The reason is that each body which could support the atoms from outside is false."""
         outer = new_stack()
         true: int = 0
         for index in range(atoms.size):
