@@ -2,6 +2,7 @@
 
 import pytest
 
+from benchmarks import stable_search
 from benchmarks.engines import clingo_stable_models, own_stable_models
 from support.rules import SOLVERS
 
@@ -16,3 +17,9 @@ def test_each_engine_counts_the_same_models(problem, size, capsys):
         own_stable_models.main(problem, size, 0, 1, solver)
     alone, *ours = (line.split()[-1] for line in capsys.readouterr().out.splitlines())
     assert ours == [alone, alone]
+
+
+@pytest.mark.parametrize("name", stable_search.ROWS)
+def test_each_side_of_a_search_finds_a_solution_or_none_does(name):
+    sides = stable_search.ROWS[name].sides(9 if "sudoku" in name else 30)
+    assert len({side().checksum for side in sides.values()}) == 1

@@ -157,6 +157,18 @@ class Translation:
         for clause in program.clauses:
             if clause.rule is None:
                 stable.forbid(self.clause(clause.body, clause.literals, scope_of()))
+        for bound in program.bounds:
+            self.require(stable, *bound)
+
+    def require(self, stable, clause, at_least, at_most):
+        x = var()
+        stable.require(
+            len,
+            lambda y: self.clause(clause.body, clause.literals, scope_of(x, y)),
+            at_least=at_least,
+            at_most=at_most,
+            when=item_of(x, BITS),
+        )
 
     def query(self, x, y, z):
         return self.clause(self.program.query, self.program.literals, scope_of(x, y, z))

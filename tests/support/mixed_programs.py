@@ -86,6 +86,14 @@ class Clause(NamedTuple):
     literals: tuple
 
 
+class Bound(NamedTuple):
+    """For each bit X, so many values of Y satisfy the clause's body."""
+
+    clause: Clause
+    at_least: int
+    at_most: int
+
+
 class MixedProgram(NamedTuple):
     definitions: list
     choices: list  # the rules that are made by `Program.choice`
@@ -93,6 +101,7 @@ class MixedProgram(NamedTuple):
     query: tuple
     literals: tuple
     can_travel: bool
+    bounds: list
 
 
 class Writer:
@@ -113,7 +122,13 @@ class Writer:
         choices = [rule for rule in rules if self.random.random() < 0.4]
         literals = self.literals(1) if rules else ()
         query = self.body(GROUND, self.call(*self.random.sample(NAMES, 2)), ("one_of", Z, UNIVERSE))
-        return MixedProgram(self.definitions, choices, clauses, query, literals, self.can_travel)
+        bounds = [self.bound()] if rules and self.random.random() < 0.4 else []
+        return MixedProgram(
+            self.definitions, choices, clauses, query, literals, self.can_travel, bounds
+        )
+
+    def bound(self):
+        return Bound(self.clause(None), *self.random.choice([(0, 0), (0, 1), (0, 1), (1, 2)]))
 
     def definition(self):
         is_tabled = "tabled" not in self.left_out and self.random.random() < 0.6
@@ -292,7 +307,21 @@ def stable_models(program, tables):
     candidates = [GIVEN]
     for atom in {head for head, *_ in image if head}:
         candidates += [each | {atom} for each in candidates]
-    return [each for each in candidates if minimal_model_of_reduct(image, each) == each]
+    models = [each for each in candidates if minimal_model_of_reduct(image, each) == each]
+    return [each for each in models if all(meets(each, bound, tables) for bound in program.bounds)]
+
+
+def meets(model, bound, tables):
+    _, body, literals = bound.clause
+    pairs = {
+        (scope[X], scope[Y])
+        for scope in SCOPES
+        if holds(body, scope, tables)
+        and atoms(literals, scope, True) <= model
+        and not atoms(literals, scope, False) & model
+    }
+    counts = [len([pair for pair in pairs if pair[0] == bit]) for bit in BITS]
+    return all(bound.at_least <= count <= bound.at_most for count in counts)
 
 
 def brute_force(program):
