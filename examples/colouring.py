@@ -1,9 +1,9 @@
-"""Graph colouring: choose colours freely, then forbid what is not a colouring."""
+"""Graph colouring: choose one colour for each node, and forbid equal neighbours."""
 
 import asyncio
 from collections.abc import Iterable
 
-from aiokanren import Facts, Goal, Relation, neq, run, var, variables
+from aiokanren import Facts, Goal, Relation, run, var, variables
 from aiokanren.stable import Program
 
 COLOURS = ["red", "green", "blue"]
@@ -26,13 +26,8 @@ def colouring(
     def painted(x: object, shade: object) -> Goal:
         return node(x) & colour(shade)
 
-    @program.rule
-    def has_colour(x: object) -> Goal:
-        return painted(x, var())
-
-    x, y, shade, other = variables(4)
-    program.forbid(node(x) & ~has_colour(x))
-    program.forbid(painted(x, shade) & painted(x, other) & neq(shade, other))
+    x, y, shade = variables(3)
+    program.require(len, lambda shade: painted(x, shade), at_least=1, at_most=1, when=node(x))
     program.forbid(edge(x, y) & painted(x, shade) & painted(y, shade))
     return program, painted
 
@@ -45,6 +40,9 @@ async def main() -> None:
     state = var()
     alike = await run(None, state, painted("WA", "red"), painted(state, "red"))
     print("If WA is red, these can be:", *sorted(alike))
+
+    best = await program.best(len, lambda state: painted(state, "red"), maximize=True)
+    print("At most", best[0] if best else 0, "can be red.")
 
 
 if __name__ == "__main__":
