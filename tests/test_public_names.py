@@ -63,5 +63,5 @@ def test_each_public_name_has_a_docstring_with_an_example(module_name):
 
 def test_each_method_of_a_program_has_an_example():
     methods = {name: value for name, value in vars(Program).items() if not name.startswith("_")}
-    assert set(methods) == {"rule", "choice", "forbid", "satisfiable", "models"}
+    assert set(methods) == {"rule", "choice", "forbid", "require", "satisfiable", "models", "best"}
     assert [name for name, method in methods.items() if lacks_example(method)] == []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Container, Iterator
-from typing import Final
+from typing import Any, Final
 
 from aiokanren.graphs import strong_components
 from aiokanren.native import Words, inline, native, untrack, word_at
@@ -15,6 +15,7 @@ from aiokanren.stable.solver import ALWAYS, Weighted, Witnesses
 from aiokanren.stable.unfounded import FoundedSat
 
 PORTION: Final = 2000
+RELEASED_AT_ONCE: Final = 512
 
 
 @inline
@@ -66,8 +67,17 @@ class BuiltInSolver:
         self.is_minimizing = False
         self.sat.add_clause([coded(self.new_atom())])
 
-    def close(self) -> None:
-        return
+    def release(self) -> bool:
+        sat = self.sat
+        parts: list[list[Any]] = [sat.clauses, sat.sums, sat.rules, sat.watchers, sat.summands]
+        parts += [sat.rules_with, sat.explanations, sat.rules_for, sat.users]
+        for part in parts:
+            if part:
+                del part[-RELEASED_AT_ONCE:]
+                return True
+        for _ in range(min(len(self.conjunctions), RELEASED_AT_ONCE)):
+            self.conjunctions.popitem()
+        return bool(self.conjunctions)
 
     def new_atom(self) -> int:
         return self.sat.new_variable()

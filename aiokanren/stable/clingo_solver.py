@@ -17,6 +17,7 @@ from aiokanren.scheduler.feeds import read
 from aiokanren.scheduler.search import search_of
 from aiokanren.scheduler.tasks import Probe, Probing
 from aiokanren.stable.solver import ALWAYS, Weighted, Witnesses
+from aiokanren.terms.rows import Rows
 
 _MOST_MODELS_AHEAD = 64
 _POLL_SECONDS = 0.01
@@ -46,6 +47,7 @@ class ClingoSolver:
         # Each of these defines its atoms in full, since clingo takes no rule for an old atom.
         self._unsent: deque[_Statement] = deque([("rules", [([ALWAYS], [], False)])])
         self._count = self._sent = ALWAYS  # the last atom, and the last that clingo has
+        self._feeds: deque[Rows] = deque(maxlen=1)  # that of the latest job
         self._favoured: set[int] = set()
         self._shown: list[int] = []
         self._models: deque[set[int] | None] = deque()
@@ -61,6 +63,10 @@ class ClingoSolver:
                 handle.__exit__(None, None, None)
 
     __del__ = close
+
+    def release(self) -> bool:
+        self.close()
+        return False
 
     def new_atom(self) -> int:
         self._count += 1
@@ -95,13 +101,21 @@ class ClingoSolver:
     def allows(
         self, assumptions: list[int], finish_loading: Callable[[], Probing[None]]
     ) -> Probing[bool]:
+        if self._feeds:  # the model that is being sought may well answer this question too
+            yield Probe(_AWAIT_THREAD, [self._feeds])
+            if self._witnesses.have(assumptions):
+                return True
         found: list[bool] = []
-        yield Probe(_IN_THREAD, [lambda stop: found.append(self._solve(assumptions, stop))])
+
+        def solve(stop: Event) -> None:
+            found.append(self._solve(assumptions, stop))
+
+        yield Probe(_IN_THREAD, [solve, self._feeds])
         return found[0]
 
     def next_model(self) -> Probing[Container[int] | None]:
         if not self._models:
-            yield Probe(_IN_THREAD, [self._fetch_models])
+            yield Probe(_IN_THREAD, [self._fetch_models, self._feeds])
         self._models_given += not self._is_minimizing  # a better model must not wait for the next
         return self._models.popleft()
 
@@ -208,7 +222,14 @@ class _ThreadJob(Job):
 class _InThread(Procedure):
     def step(self, machine: Machine) -> bool:
         job = _ThreadJob(search_of(machine).need_pool(), machine.args[0])
+        machine.args[1].append(job.feed)
         return read(machine, NO_ARGUMENTS, job.feed)
 
 
-_IN_THREAD = _InThread("clingo")
+class _AwaitThread(Procedure):
+    def step(self, machine: Machine) -> bool:
+        feed = machine.args[0][0]
+        return feed in search_of(machine).suppliers and read(machine, NO_ARGUMENTS, feed)
+
+
+_IN_THREAD, _AWAIT_THREAD = _InThread("clingo"), _AwaitThread("clingo")

@@ -116,9 +116,9 @@ class Grounder(Extension):
             table.has_readers = getattr(definition, "has_readers", True)
 
     def release(self) -> bool:
-        while self.solvers:
-            self.solvers.pop().close()
-        return False
+        while self.solvers and not self.solvers[-1].release():
+            self.solvers.pop()
+        return bool(self.solvers)
 
     def count_down(self) -> None:
         self.open_tables -= 1

@@ -46,7 +46,8 @@ class Solver(Protocol):
     def next_model(self) -> Probing[Container[int] | None]:
         """A task that returns the true literals of a model that it has not returned before."""
 
-    def close(self) -> None: ...
+    def release(self) -> bool:
+        """No more will be asked. Frees a little, and tells whether more is left."""
 
 
 @native

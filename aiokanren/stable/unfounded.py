@@ -129,6 +129,7 @@ class FoundedSat(Sat):
             set_word(self.sources, rule.head, NO_SOURCE)
             put(self.unsourced, rule.head)
             users: Stack = self.users[rule.head]  # type: ignore[assignment]
+            self.work += users.size
             for place in range(users.size):
                 user: LoopRule = self.rules[item(users, place)]
                 user.missing += 1
