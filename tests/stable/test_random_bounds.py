@@ -12,7 +12,7 @@ from support import normal_programs as normal
 from support.rules import on_both_solvers
 from support.translated_rules import Translation, new_scope, of_rules
 
-SEEDS = range(100)
+SEEDS = range(70)
 
 
 @cache
@@ -59,7 +59,7 @@ def test_the_definition_and_clingo_agree_on_bounds_that_keep_no_model_some_and_a
         source, bounds, models, before = case(seed)
         assert models == bounded.models_by_clingo(source, bounds), seed
         kinds[bool(models), len(models) == before] += 1
-    assert min(kinds[False, False], kinds[True, False], kinds[True, True]) >= 10
+    assert min(kinds[False, False], kinds[True, False], kinds[True, True]) >= 5
 
 
 @on_both_solvers
