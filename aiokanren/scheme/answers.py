@@ -1,6 +1,7 @@
 """An answer with its constraints, in the notation of faster-minikanren."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 
 from aiokanren.goals.answer import Constrained
 from aiokanren.goals.atomic import Atomic
@@ -13,6 +14,7 @@ from aiokanren.terms.reify import plain
 from aiokanren.terms.values import Cons, Term
 
 _TAGS = {"neq": "=/=", "numbero": "num", "stringo": "str", "symbolo": "sym", "absento": "absento"}
+_MOST_COMPARED = 2000  # parts of a term, which by sharing may have more than memory holds
 
 
 def take_apart(answer: object) -> tuple[object, dict[str, list[object]]]:
@@ -97,7 +99,7 @@ def _sort_key(whole: Term) -> list[tuple[int, object]]:
     """Numbers, strings, symbols, booleans, the empty list and pairs, each by its parts in turn."""
     key: list[tuple[int, object]] = []
     pending = [whole]
-    while pending:
+    while pending and len(key) < _MOST_COMPARED:
         term = pending.pop()
         if term is _PAIR:
             key.append((6, 0))
@@ -108,7 +110,7 @@ def _sort_key(whole: Term) -> list[tuple[int, object]]:
         elif isinstance(term, String | Char):
             key.append((1, term.text))
         else:
-            rank = {str: 2, bool: 3, list: 5, tuple: 5}.get(type(term), 0)
+            rank = {int: 0, float: 0, Fraction: 0, str: 2, bool: 3}.get(type(term), 5)
             key.append((rank, 0 if rank == 5 else term))
     return key
 

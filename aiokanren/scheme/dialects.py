@@ -18,6 +18,7 @@ _INSIDES = [
     "empty-state",
     "ext-s",
     "inc",
+    "lambda-limited",
     "lambdaf@",
     "lambdag@",
     "lhs",

@@ -19,6 +19,7 @@ def are_equal(evaluation: Evaluation, left: object, right: object) -> bool:
         evaluation.spend(1)
         if left is right:
             continue
+        evaluation.weigh(left)
         if type(left) is Link and type(right) is Link:
             pending += [(left.tail, right.tail), (left.head, right.head)]
         elif type(left) is Vector and type(right) is Vector and len(left.items) == len(right.items):

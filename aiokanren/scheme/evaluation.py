@@ -22,7 +22,7 @@ from aiokanren.scheme.data import (
     term_of,
 )
 from aiokanren.scheme.kinds import KINDS, describe
-from aiokanren.scheme.limits import MOST_PENDING, MOST_STEPS, STEPS_OF_A_CALL
+from aiokanren.scheme.limits import MOST_PENDING, MOST_STEPS, STEPS_OF_A_CALL, STEPS_OF_A_REPEAT
 from aiokanren.scheme.meanings import (
     Closure,
     Invocation,
@@ -61,6 +61,9 @@ class Host(Protocol):
 
     def why_unbound(self, name: str) -> str | None: ...
 
+    def charge(self, evaluation: Evaluation, steps: int) -> None:
+        """For an evaluation that a search, or a check of bodies, has asked for."""
+
     runs_tests: bool
 
 
@@ -76,6 +79,10 @@ class NeedsValueError(Exception):
 
 class UnboundError(SchemeError):
     """A name has no meaning. Another file may yet give it one."""
+
+
+class LimitError(SchemeError):
+    """An evaluation is too long or too deep."""
 
 
 class NeedsProcedureError(SchemeError):
@@ -108,7 +115,7 @@ class Evaluation:
                     pending.append(pending[-1].send(result))
                     result = None
                     if len(pending) > MOST_PENDING:
-                        self.refuse(f"calls nest at most {MOST_PENDING:,} deep")
+                        self.refuse(f"calls nest at most {MOST_PENDING:,} deep", LimitError)
                 except StopIteration as returned:
                     pending.pop()
                     result = returned.value
@@ -116,13 +123,35 @@ class Evaluation:
             self.refuse(str(fault))
         return cast(_T, result)
 
-    def refuse(self, cause: str) -> NoReturn:
-        raise SchemeError(self.position, cause) from None
+    def run_apart(self, step: Step[Goal]) -> Goal:
+        """For one that is part of no top-level form."""
+        try:
+            return self.pay_for_repeats(self.run(step))
+        finally:
+            self.host.charge(self, MOST_STEPS - max(self.steps_left, 0))
+
+    def refuse(self, cause: str, error: type[SchemeError] = SchemeError) -> NoReturn:
+        raise error(self.position, cause) from None
 
     def spend(self, steps: int) -> None:
         self.steps_left -= steps
         if self.steps_left < 0:
-            self.refuse(f"this passes the limit of {MOST_STEPS:,} steps, which also bounds memory")
+            self.give_up()
+
+    def give_up(self) -> NoReturn:
+        cause = f"this passes the limit of {MOST_STEPS:,} steps, which also bounds memory"
+        self.refuse(cause, LimitError)
+
+    def weigh(self, value: object) -> None:
+        """Long texts and large numbers cost more, and arithmetic takes quadratic time."""
+        if type(value) is int or type(value) is Fraction:
+            words = (value.numerator.bit_length() + value.denominator.bit_length()) >> 6
+            if words:
+                self.spend(words + (words * words >> 7))
+        elif type(value) is String:
+            self.spend(len(value.text) >> 2)
+        elif type(value) is str:
+            self.spend(len(value) >> 8)
 
     def note_effect(self) -> None:
         if self.is_generic:
@@ -218,6 +247,7 @@ class Evaluation:
                 else:
                     procedure = yield from self.value(head, scope)
                 if type(procedure) is Keyword:
+                    self.spend(form.cost or self._cost_of(form))
                     next_up = procedure.evaluate(self, form, scope, is_goal)
                     if type(next_up) is GeneratorType:
                         next_up = yield from next_up
@@ -228,6 +258,7 @@ class Evaluation:
                         f"expected ({symbol_of(head) or 'procedure'} term ...), with no dot"
                     )
                 arguments = []
+                self.steps_left -= len(operands) >> 1
                 for each in operands:
                     if isinstance(each, Pair):
                         arguments.append((yield self.follow(Tail(each, scope), False)))
@@ -252,6 +283,28 @@ class Evaluation:
                 next_up = (
                     (yield from self.sequence(body, scope)) if body[1:] else Tail(body[0], scope)
                 )
+
+    def _cost_of(self, form: Pair) -> int:
+        """A keyword goes through its operands, their bindings or clauses, and the names there."""
+        pending, count = [(form.tail, 1)] * (symbol_of(form.head) != "quote"), 0
+        while pending and count < 4 * MOST_STEPS:
+            datum, depth = pending.pop()
+            parts = split(datum)[0]
+            count += len(parts)
+            pending += [(each, depth + 1) for each in parts if depth < 3 and type(each) is Pair]
+        form.cost = 1 + count // 4
+        return form.cost
+
+    def pay_for_repeats(self, whole: Goal) -> Goal:
+        """A goal that is used in several places is compiled for each of them."""
+        seen, pending = set(), [whole]
+        while pending:
+            goal = pending.pop()
+            parts = [*goal._parts()]
+            self.spend(STEPS_OF_A_REPEAT * len(parts) if id(goal) in seen else 0)
+            seen.add(id(goal))
+            pending += parts
+        return whole
 
     def case_for(self, closure: Closure, count: int) -> Lambda:
         for case in closure.cases:
@@ -333,10 +386,8 @@ class Evaluation:
                 f"{name} expected {'an' if kind[0] == 'i' else 'a'} {kind}, not "
                 f"{describe(self.force(value), True)}",
             )
-        if type(found) is int or type(found) is Fraction:
-            self.steps_left -= (found.numerator.bit_length() + found.denominator.bit_length()) >> 6
-        elif type(found) is String:
-            self.spend(len(found.text) >> 2)
+        if kind != "value":
+            self.weigh(found)
         return found
 
     def _refuse_count(self, name: str, least: int, most: int | None, count: int) -> NoReturn:

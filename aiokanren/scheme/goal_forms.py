@@ -96,6 +96,7 @@ BUILT_INS.update(disj=_joining(disj, "goal ..."), onceo=_joining(onceo, "goal", 
 def _fresh(evaluation: Evaluation, form: Pair, scope: Scope | None, is_goal: bool) -> Step[Goal]:
     names, *body = operands(form, "(name ...) goal ...", 1)
     variables = new_variables(distinct_names(elements(names, "a list of names")))
+    evaluation.spend(3 * len(variables))
     parts = yield from goals(evaluation, body, evaluation.extend({**variables}, scope))
     return Fresh(tuple(variables.values()), conj(*parts))
 
@@ -136,7 +137,8 @@ def query_of(evaluation: Evaluation, form: Pair, scope: Scope | None) -> Step[Qu
     variables = new_variables(distinct_names(names))
     shown = list(variables.values())
     parts = yield from goals(evaluation, body, evaluation.extend({**variables}, scope))
-    return Query(count, shown[0] if len(shown) == 1 else shown, conj(*parts), form.position)
+    goal = evaluation.pay_for_repeats(conj(*parts))
+    return Query(count, shown[0] if len(shown) == 1 else shown, goal, form.position)
 
 
 def _count(evaluation: Evaluation, expression: Datum, scope: Scope | None) -> Step[int | None]:

@@ -65,7 +65,8 @@ def loads(text: str) -> Module:
 def _module_of(source: Source) -> Module:
     program = Program()
     program.add(source)
-    return Module(relations_of(program), program.queries)
+    relations, program.is_loaded = relations_of(program), True
+    return Module(relations, program.queries)
 
 
 def relations_of(program: Program) -> dict[str, Relation]:

@@ -25,7 +25,7 @@ from aiokanren.scheme.syntax import (
 )
 
 _ELLIPSIS = "..."
-_STEPS_OF_A_PART = 3
+_STEPS_OF_A_PART = 5
 Match: TypeAlias = "Datum | list[Match]"  # a list for each ellipsis that follows the name
 Matches: TypeAlias = dict[str, Match]
 
@@ -42,15 +42,15 @@ class Macro:
         self, evaluation: Evaluation, form: Pair, scope: Scope | None, is_goal: bool
     ) -> Step[object]:
         if form.memo is None or form.memo[0] is not self:
-            form.memo = self, (yield from self.expand(evaluation, form))
+            form.memo = self, (yield from self.expand(evaluation, form, scope))
         evaluation.spend(STEPS_OF_A_CALL)
         return Tail(cast(Datum, form.memo[1]), scope)
 
-    def expand(self, evaluation: Evaluation, form: Pair) -> Step[Datum]:
+    def expand(self, evaluation: Evaluation, form: Pair, scope: Scope | None) -> Step[Datum]:
         for pattern, template in self.rules:
             matches: Matches = {}
             if isinstance(pattern, Pair) and (
-                yield from self.match(evaluation, pattern.tail, form.tail, matches)
+                yield from self.match(evaluation, pattern.tail, form.tail, scope, matches)
             ):
                 return (
                     yield from _Expansion(evaluation, self.scope, form.position).fill(
@@ -62,7 +62,12 @@ class Macro:
         )
 
     def match(
-        self, evaluation: Evaluation, pattern: Datum, form: Datum, matches: Matches
+        self,
+        evaluation: Evaluation,
+        pattern: Datum,
+        form: Datum,
+        scope: Scope | None,
+        matches: Matches,
     ) -> Step[bool]:
         while isinstance(pattern, Pair):
             evaluation.spend(_STEPS_OF_A_PART)
@@ -74,7 +79,9 @@ class Macro:
                     evaluation.spend(_STEPS_OF_A_PART)
                     found.append({})
                     if not (
-                        yield from nested(self.match(evaluation, repeated, form.head, found[-1]))
+                        yield from nested(
+                            self.match(evaluation, repeated, form.head, scope, found[-1])
+                        )
                     ):
                         return False
                     form = form.tail
@@ -82,7 +89,7 @@ class Macro:
                     if symbol_of(Atom(name, form.position)) not in self.literals | {"_"}:
                         matches[name] = [each[name] for each in found]
             elif isinstance(form, Pair) and (
-                yield from nested(self.match(evaluation, pattern.head, form.head, matches))
+                yield from nested(self.match(evaluation, pattern.head, form.head, scope, matches))
             ):
                 pattern, form = pattern.tail, form.tail
             else:
@@ -91,7 +98,10 @@ class Macro:
             return isinstance(form, Empty)
         symbol = symbol_of(pattern)
         if symbol in self.literals:
-            return symbol == symbol_of(form)
+            return symbol == symbol_of(form) and (
+                evaluation.find(name_of(form), scope)[0]
+                is evaluation.find(name_of(pattern), self.scope)[0]
+            )
         if symbol is not None:
             matches.update({name_of(pattern): form} if symbol != "_" else {})
             return True
@@ -99,7 +109,7 @@ class Macro:
             return False
         if isinstance(pattern.value, tuple) and isinstance(form.value, tuple):
             lists = [chain(each, None, form.position) for each in (pattern.value, form.value)]
-            return (yield from nested(self.match(evaluation, lists[0], lists[1], matches)))
+            return (yield from nested(self.match(evaluation, lists[0], lists[1], scope, matches)))
         return form.value == pattern.value
 
 

@@ -65,6 +65,7 @@ class Program:
     """As it is, it loads: it prints nothing, and runs neither tests nor top-level queries."""
 
     runs_tests = False
+    is_loaded = False
 
     def __init__(self) -> None:
         self.world = World(dict(BUILT_INS), set())
@@ -75,6 +76,7 @@ class Program:
         self._waiting: list[tuple[Pair, World]] = []
         self._later: dict[str, Position] = {}
         self._steps_left = MOST_STEPS
+        self._steps_apart = 0
         self._is_for_the_book = False
 
     def add(self, source: Source) -> None:
@@ -160,9 +162,27 @@ class Program:
             evaluation = self.begin(form.position, world)
             built.append(evaluation.run(query_of(evaluation, form, None)))
             self.end(evaluation)
-        check_bodies([each.goal for each in built])
+        self._check_bodies([each.goal for each in built])
         self.queries += built
         return built
+
+    def _check_bodies(self, goals: list[Goal]) -> None:
+        """The engine asks for a body only at its first call. This finds the faults now."""
+        seen: set[Definition] = set()
+        enough = self._steps_apart + MOST_STEPS // 4
+        for goal in goals:  # which grows meanwhile
+            for each in subgoals(goal):
+                if len(seen) >= _MOST_CHECKED or self._steps_apart > enough:
+                    return
+                if isinstance(each, Call) and each.definition not in seen:
+                    seen.add(each.definition)
+                    goals.append(each.definition.body().goal)
+
+    def charge(self, evaluation: Evaluation, steps: int) -> None:
+        """While a program loads, all its bodies and projections share a second budget."""
+        self._steps_apart += steps
+        if self._steps_apart > MOST_STEPS and not (self.runs_tests or self.is_loaded):
+            evaluation.give_up()
 
     def show(self, form: Datum, value: object) -> None:
         return
@@ -214,13 +234,3 @@ def _makes_a_procedure(form: Datum) -> bool:
     parts = split(form)[0]
     is_lambda = len(parts) == 3 and keyword_of(parts[2]) == "lambda"
     return keyword_of(form) != "define-syntax" and (isinstance(parts[1], Pair) or is_lambda)
-
-
-def check_bodies(goals: list[Goal]) -> None:
-    """The engine asks for a body only at its first call. This finds the faults now."""
-    seen: set[Definition] = set()
-    for goal in goals:  # which grows meanwhile
-        for each in subgoals(goal):
-            if isinstance(each, Call) and each.definition not in seen and len(seen) < _MOST_CHECKED:
-                seen.add(each.definition)
-                goals.append(each.definition.body().goal)

@@ -15,6 +15,7 @@ from aiokanren.goals.relation import Relation, define_relation, definition_of
 from aiokanren.host.goals import project
 from aiokanren.scheme.data import Argument, NoTermError, term_of, value_of_term
 from aiokanren.scheme.evaluation import Evaluation, NeedsValueError
+from aiokanren.scheme.limits import STEPS_OF_A_BODY
 from aiokanren.scheme.meanings import Closure
 from aiokanren.scheme.steps import Step, each
 from aiokanren.terms.cells import embed
@@ -102,8 +103,9 @@ def _generic_body(
         return [given[place] for place in range(count)]
 
     evaluation = _fork(origin, True)
+    evaluation.spend(STEPS_OF_A_BODY if fixed or closure.scope else 0)
     try:
-        return evaluation.run(body_of(evaluation, closure, filled([*map(Argument, terms)])))
+        return evaluation.run_apart(body_of(evaluation, closure, filled([*map(Argument, terms)])))
     except NeedsValueError as need:
         needed = [place for place, term in zip(places, terms, strict=True) if term is need.variable]
         closure.inspected.update(needed)
@@ -117,9 +119,16 @@ def _generic_body(
     return when_reached(origin, terms, build)
 
 
+class _Later(partial[Goal]):
+    """Messages about a goal show this."""
+
+    def __repr__(self) -> str:
+        return f"<Scheme that is evaluated during the search, from {self.args[0].position}>"
+
+
 def when_reached(evaluation: Evaluation, terms: Sequence[Term], build: Build) -> Goal:
     """The goal that is built of the terms' values whenever the search comes to it."""
-    return project(partial(_build_now, _fork(evaluation, False), build, (), ()), *terms)
+    return project(_Later(_build_now, _fork(evaluation, False), build, (), ()), *terms)
 
 
 def _build_now(
@@ -127,16 +136,17 @@ def _build_now(
 ) -> Goal:
     """With `extra`, the terms are the values of those arguments of enclosing relations."""
     evaluation, given = _fork(origin, False), given if extra else terms
+    evaluation.spend(STEPS_OF_A_BODY)
     values = [value_of_term(each, evaluation.spend) for each in terms if extra]
     evaluation.known = {
         **origin.known,
         **{v.serial: each for v, each in zip(extra, values, strict=True)},
     }
     try:
-        return evaluation.run(
+        return evaluation.run_apart(
             build(evaluation, [value_of_term(each, evaluation.spend) for each in given])
         )
     except NeedsValueError as need:
         assert need.variable is not None
         extra = [*extra, need.variable]
-        return project(partial(_build_now, origin, build, given, extra), *extra)
+        return project(_Later(_build_now, origin, build, given, extra), *extra)

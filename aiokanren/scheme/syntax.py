@@ -106,6 +106,7 @@ class Pair:
     tail: Datum
     position: Position
     memo: tuple[object, object] | None = None  # a keyword's meaning, and what that made of it
+    cost: int = 0  # in steps, of taking it apart as a keyword's form; 0 until that is known
 
 
 Datum: TypeAlias = Atom | Empty | Pair

@@ -7,7 +7,7 @@ from aiokanren.errors import SearchLimitError
 from aiokanren.scheme.answers import in_usual_order
 from aiokanren.scheme.data import VOID, NoTermError, term_of, value_of_term
 from aiokanren.scheme.equality import are_equal
-from aiokanren.scheme.evaluation import Evaluation
+from aiokanren.scheme.evaluation import Evaluation, LimitError
 from aiokanren.scheme.forms import BUILT_INS, keyword, operands
 from aiokanren.scheme.kinds import text_of
 from aiokanren.scheme.meanings import Closure, Invocation, Keyword, Lambda, Scope
@@ -86,6 +86,7 @@ _check("check-false", False, 1, _expecting(False))
 _check("check-not-false", False, 1, _expecting(True, is_exact=False))
 _check("test-true", True, 1, _expecting(True))
 _check("test-false", True, 1, _expecting(False))
+_check("test-not-false", True, 1, _expecting(True, is_exact=False))
 _check("check-pred", False, 2, _by_procedure(2))
 _check("check", False, 3, _by_procedure(3))
 
@@ -99,10 +100,11 @@ def _test_divergence(
     if evaluation.host.runs_tests:
         text = text_of((yield from evaluation.value(title, scope)), evaluation.spend, True)
         limited = Evaluation(evaluation.host, evaluation.world, form.position, False)
-        limited.most_search_steps, failure = _PATIENCE, "expected no end, and got one"
+        limited.most_search_steps, limited.steps_left = _PATIENCE, 5 * _PATIENCE
+        failure = "expected no end, and got one"
         try:
             limited.run(limited.value(expression, scope))
-        except SearchLimitError:
+        except (SearchLimitError, LimitError):
             failure = ""
         evaluation.host.report(text, form.position, failure or None)
     return VOID

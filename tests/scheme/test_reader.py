@@ -99,8 +99,6 @@ def test_comments_are_skipped(text):
         ("(a . b c)", "1:8: only one item may follow a dot"),
         (r'"\q"', r"1:1: this string has the invalid escape \q"),
         (r'"\x110000;"', r"1:1: this string has the invalid escape \x110000;"),
-        ("#(1 2)", "1:1: vectors are not supported"),
-        (r"#\a", "1:1: characters are not supported"),
         ("#lang", "1:1: #lang is not supported"),
         ("|a b", "1:1: | is not supported"),
         ("{a}", "1:1: { is not supported"),

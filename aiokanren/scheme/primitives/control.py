@@ -8,6 +8,7 @@ from aiokanren.scheme.evaluation import Evaluation
 from aiokanren.scheme.forms import BUILT_INS
 from aiokanren.scheme.kinds import KINDS
 from aiokanren.scheme.meanings import Closure, Invocation, Primitive, Tail
+from aiokanren.scheme.positions import SchemeError
 from aiokanren.scheme.primitives.registry import primitive
 from aiokanren.scheme.quotation import as_source
 from aiokanren.scheme.steps import Step, each
@@ -20,13 +21,13 @@ primitive("identity", "any")(lambda value: value)
 primitive("values", "any*")(lambda *values: values[0] if len(values) == 1 else Values(values))
 
 
-class ExitError(Exception):
-    """The program has called `exit`."""
+class ExitError(SchemeError):
+    """The program has called `exit`. That is a fault only in a query that has waited."""
 
 
-@primitive("exit", "any*", has_effect=True)
-def _exit(*ignored: object) -> None:
-    raise ExitError
+@primitive("exit", "any*", evaluates=True, has_effect=True)
+def _exit(evaluation: Evaluation, *ignored: object) -> None:
+    evaluation.refuse("this query has called exit", ExitError)
 
 
 @primitive("apply", "procedure any any*", evaluates=True)

@@ -106,6 +106,7 @@ def _vector_to_list(evaluation: Evaluation, vector: Vector) -> object:
 
 
 def _is_eqv(evaluation: Evaluation, left: object, right: object) -> bool:
+    evaluation.weigh(left if type(left) is str else None)
     return are_eqv(evaluation.force(left), evaluation.force(right))
 
 

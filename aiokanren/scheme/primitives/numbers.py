@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import cast
 
 from aiokanren.scheme.data import FaultError
+from aiokanren.scheme.evaluation import Evaluation
 from aiokanren.scheme.kinds import KINDS
 from aiokanren.scheme.limits import MOST_BITS
 from aiokanren.scheme.primitives.registry import primitive
@@ -104,13 +105,14 @@ for _name, _round in [
     primitive(_name, "number")(partial(_as_inexact_as, cast(Callable[..., Number], _round)))
 
 
-@primitive("expt", "number number")
-def _power(base: Number, exponent: Number) -> Number:
+@primitive("expt", "number number", evaluates=True)
+def _power(evaluation: Evaluation, base: Number, exponent: Number) -> Number:
     if isinstance(base, float) or not isinstance(exponent, int):
         return _tidy(float(base) ** float(exponent))
     if (_bits(base) - 1) * abs(exponent) > MOST_BITS:
         raise FaultError(f"a number has at most {MOST_BITS:,} bits")
-    return _tidy(Fraction(base) ** exponent)
+    evaluation.weigh(power := _tidy(Fraction(base) ** exponent))
+    return power
 
 
 @primitive("sqrt", "number")
