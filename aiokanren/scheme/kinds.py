@@ -11,7 +11,8 @@ from aiokanren.scheme.notation import Text, atom_text, separated, spell
 from aiokanren.scheme.syntax import Char, String
 from aiokanren.terms.values import Variable
 
-_MOST_SHOWN = 60  # characters of a value in a message
+_MOST_SHOWN = 150  # steps for a value in a message
+_STEPS_OF_BRACKETS = 8
 
 KINDS: dict[str, Callable[[object], bool]] = {
     "value": lambda value: True,
@@ -58,6 +59,7 @@ def text_of(value: object, spend: Spend, is_displayed: bool = False) -> str:
     def pieces_of(part: object) -> list[object]:
         spend(1)
         if isinstance(part, Vector):
+            spend(_STEPS_OF_BRACKETS + 2 * len(part.items))  # now, as it may contain itself
             return [Text("#("), *separated(part.items, " "), Text(")")]
         if type(part) is not Link:
             text = _leaf_text(part, is_displayed)
@@ -67,6 +69,7 @@ def text_of(value: object, spend: Spend, is_displayed: bool = False) -> str:
         while type(part) is Link:
             items.append(part.head)
             part = part.tail
+        spend(_STEPS_OF_BRACKETS + 2 * len(items))
         end = [] if part is Special.EMPTY else [Text(" . "), part]
         return [Text("("), *separated(items, " "), *end, Text(")")]
 

@@ -45,6 +45,7 @@ ENDLESS = [
     f"{DOUBLED} (equal? (doubled 60) (doubled 60))",
     f"{DOUBLED} (eval (doubled 60))",
     '(let ((v (vector 0))) (vector-set! v 0 v) (format "~a" v))',
+    '(let ((v (make-vector 5000))) (vector-set! v 0 v) (format "~a" v))',
     "(defrel (f) (conde (succeed) ((f)))) (length (run* q (f)))",
     "(define (f) (fresh () (== 1 (run 1 q (f))))) (f)",
     "(defrel (f x) (== x (let go () (go))))",
