@@ -24,7 +24,7 @@ ROWS = {
     "queens_by_test": Row(search.queens_by_test, 9, 10),
     "subset_sum": Row(search.subset_sum, 16, 19),
     "search_tree": Row(trees.search_tree, 5000, 40_000),
-    "derivative": Row(trees.derivative, 200, 630),
+    "derivative": Row(trees.derivative, 500, 1600),
 }
 
 

@@ -2,7 +2,7 @@
 
 from operator import gt, lt
 
-from aiokanren import Goal, compute, conde, eq, relation, var, variables, where
+from aiokanren import Goal, compute, conde, eq, relation, variables, where
 from benchmarks.program_rows import MODULUS, both_sides, distinct_numbers
 from benchmarks.sides import Sides
 
