@@ -1,8 +1,11 @@
-"""Runs the standard workloads on aiokanren and its peers, and checks each count of answers.
+"""Runs the standard workloads on aiokanren and its peers, and checks their answers.
+
+Every side must give the right number of answers. In a further run, which is not timed, each of
+aiokanren's answers is also checked with plain Python.
 
 Times are CPU time, the best of several runs, without start-up or loading. Peak memory is that of
 the whole process. A ratio above 1 means that aiokanren is faster. The exit status is 1 if aiokanren
-does not finish a workload, or if a peer crashes or gives a wrong count.
+does not finish a workload or gives a false answer, or if a peer crashes or gives a wrong count.
 """
 
 import argparse
@@ -28,7 +31,7 @@ from benchmarks.engines import (
     Workload,
     time_workload,
 )
-from benchmarks.measure import TURNS, Failure, Outcome, Reason, in_turns
+from benchmarks.measure import TURNS, Failure, Outcome, Reason, in_turns, measure
 
 CASES = Path(__file__).parent / "cases"
 TEST_CASES = Path(__file__).parents[1] / "tests" / "cases"
@@ -80,12 +83,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         job = (workloads[name], options.repeats, caps)
         sides = [partial(time_workload, engine, *job) for engine in (own, *peers.values())]
         ours, *theirs = in_turns(sides, options.turns)
+        if not isinstance(ours, Failure):
+            ours = _check_values(workloads[name], options.strategy, caps) or ours
         comparison.print_row(name, ours, dict(zip(peers, theirs, strict=True)))
         all_well &= _went_well(ours, theirs)
     comparison.print_foot()
     if options.chart:
         options.chart.write_text(ratio_chart(comparison.ratios_to(list(peers)[-1])), "utf-8")
     return 0 if all_well else 1
+
+
+def _check_values(workload: Workload, strategy: str, caps: Caps) -> Failure | None:
+    """The check has its own process, so that it adds nothing to the measured time or memory."""
+    command = [sys.executable, "-m", "benchmarks.cases.answers", workload.name, strategy]
+    outcome = measure(command, workload.count, caps)
+    return outcome if isinstance(outcome, Failure) else None
 
 
 def _parse(arguments: Sequence[str] | None, known: list[str]) -> argparse.Namespace:
