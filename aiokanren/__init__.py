@@ -1,5 +1,8 @@
 """Relational programming (miniKanren) for async Python."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from aiokanren.extensions import COMPILED  # first, as it decides which kernel the rest import
 
 # isort: split
@@ -15,7 +18,6 @@ from aiokanren.constraints.goals import (
     symbolo,
     typeo,
 )
-from aiokanren.control.choice import conda, condu, onceo
 from aiokanren.control.negation import noto
 from aiokanren.errors import (
     InstantiationError,
@@ -25,27 +27,30 @@ from aiokanren.errors import (
     SearchLimitError,
     UsageError,
 )
-from aiokanren.explaining.proof import Proof
-from aiokanren.facts.table import Facts
 from aiokanren.goals.answer import Constrained
 from aiokanren.goals.atomic import eq
 from aiokanren.goals.connectives import conde, conj, disj, fresh
 from aiokanren.goals.core import Goal, fail, succeed
 from aiokanren.goals.relation import Relation
 from aiokanren.goals.variables import ANY, Free, Var, var, variables
-from aiokanren.host.aggregates import aggregate
-from aiokanren.host.containers import item_of
-from aiokanren.host.goals import compute, pconstraint, project, where
-from aiokanren.host.objects import has_attrs
 from aiokanren.host.state_goals import goal
 from aiokanren.host.states import State
 from aiokanren.query import answers, explain, holds, run, run_sync
 from aiokanren.scheduler.options import Stats
-from aiokanren.sources.goals import source
-from aiokanren.tabling.relations import relation
 from aiokanren.terms.records import register_term
 from aiokanren.terms.sameness import register_atom
 from aiokanren.terms.values import Cons, cons
+
+if TYPE_CHECKING:
+    from aiokanren.control.choice import conda, condu, onceo
+    from aiokanren.explaining.proof import Proof
+    from aiokanren.facts.table import Facts
+    from aiokanren.host.aggregates import aggregate
+    from aiokanren.host.containers import item_of
+    from aiokanren.host.goals import compute, pconstraint, project, where
+    from aiokanren.host.objects import has_attrs
+    from aiokanren.sources.goals import source
+    from aiokanren.tabling.relations import relation
 
 __all__ = [
     "ANY",
@@ -108,3 +113,32 @@ __all__ = [
     "variables",
     "where",
 ]
+
+# A feature is imported when one of its names is, so that a program pays only for those it uses.
+_FEATURES = {
+    "Facts": "facts.table",
+    "Proof": "explaining.proof",
+    "aggregate": "host.aggregates",
+    "compute": "host.goals",
+    "conda": "control.choice",
+    "condu": "control.choice",
+    "has_attrs": "host.objects",
+    "item_of": "host.containers",
+    "onceo": "control.choice",
+    "pconstraint": "host.goals",
+    "project": "host.goals",
+    "relation": "tabling.relations",
+    "source": "sources.goals",
+    "where": "host.goals",
+}
+
+if not TYPE_CHECKING:  # or checkers would take any misspelt name for a real one
+
+    def __getattr__(name: str) -> object:
+        if name not in _FEATURES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"{__name__}.{_FEATURES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

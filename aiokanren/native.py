@@ -4,6 +4,7 @@ Uncompiled, they change nothing. Compiled, annotations become C types: `int` is 
 and a `Final` name at the top of a module is a C constant. docs/building.md gives the rules.
 """
 
+import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar, dataclass_transform
 
@@ -99,3 +100,8 @@ def long_at(longs: Longs, index: int) -> int:
 
 def set_long(longs: Longs, index: int, value: int) -> None:
     longs[index] = value
+
+
+def have_same_items(left: list[object], right: list[object]) -> bool:
+    """The very same objects. Compiled, it compares their addresses as a block."""
+    return len(left) == len(right) and all(map(operator.is_, left, right))

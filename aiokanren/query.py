@@ -13,7 +13,6 @@ import anyio
 from aiokanren.constraints.delivery import DELIVER, begin_query
 from aiokanren.constraints.ground_tests import MOST_UNDECIDED
 from aiokanren.errors import InstantiationError, UsageError
-from aiokanren.explaining.answers import begin_explaining
 from aiokanren.explaining.proof import Proof
 from aiokanren.goals.answer import Constrained
 from aiokanren.goals.core import Conj, Fresh, Goal, as_goals
@@ -274,6 +273,8 @@ async def explain(
     search, goal = _prepare(n, goals, {**options, "ground": ground})
     if search.options.reorder or search.options.executor is not None:
         raise UsageError("A proof follows one plain search. Leave out reorder= and executor=.")
+    from aiokanren.explaining.answers import begin_explaining
+
     begin_explaining(search, _selected(search, query, has_proofs=True), goal)
     await drive_to_the_end(search)
     return list(search.found)

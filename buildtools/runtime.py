@@ -13,6 +13,8 @@ _C_API = {
     "PyTuple_SET_ITEM": "void PyTuple_SET_ITEM(object, Py_ssize_t, object)",
     "PyTuple_New": "tuple PyTuple_New(Py_ssize_t)",
     "PyByteArray_AS_STRING": "char* PyByteArray_AS_STRING(object)",
+    "PySequence_Fast_ITEMS": "PyObject** PySequence_Fast_ITEMS(object)",
+    "memcmp": "int memcmp(void*, void*, size_t)",
     "Py_INCREF": "void Py_INCREF(object)",
     "Py_UNREACHABLE": "void Py_UNREACHABLE()",
     "PyObject_GC_UnTrack": "void PyObject_GC_UnTrack(void*)",
@@ -61,6 +63,11 @@ cdef inline Py_ssize_t long_at(object longs, Py_ssize_t index) noexcept:
     "set_long": """
 cdef inline void set_long(object longs, Py_ssize_t index, Py_ssize_t value) noexcept:
     (<Py_ssize_t*>PyByteArray_AS_STRING(longs))[index] = value""",
+    "have_same_items": """
+cdef inline bint have_same_items(list left, list right) noexcept:
+    return len(left) == len(right) and memcmp(
+        PySequence_Fast_ITEMS(left), PySequence_Fast_ITEMS(right), len(left) * sizeof(void*)
+    ) == 0""",
     "untrack": """
 cdef inline void untrack(object value) noexcept:
     PyObject_GC_UnTrack(<void*>value)""",

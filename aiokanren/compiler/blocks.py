@@ -9,15 +9,18 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from itertools import accumulate
-from typing import TypeAlias
+from typing import Final, TypeAlias
 
 from aiokanren.goals.core import Goal
 from aiokanren.kernel.clauses import Check, Clause, Clauses, Invocation
+from aiokanren.kernel.guards import NO_GUARD, SAME, Guard, Part
 from aiokanren.kernel.index import Switch, is_selective
 from aiokanren.kernel.machine import Procedure
 from aiokanren.kernel.patterns import ARGUMENT, FIRST, LATER, ONLY, Pattern, Slot
 from aiokanren.native import Row, blank_row, fill, native
 from aiokanren.terms.values import Term
+
+MOST_GUARDS: Final = 2  # of one clause
 
 
 @native
@@ -168,14 +171,17 @@ def assemble(procedure: Clauses, parameters: list[Local], bodies: list[list[Item
         assembler = Assembler(arguments)
         clauses.append(assembler.clause(items))
         registers = max(registers, len(assembler.registers))
-    procedure.define(clauses, index_clauses(clauses) if len(clauses) > 1 else [], registers)
+    if len(clauses) == 1:
+        procedure.define(clauses, [], [], registers)
+    else:
+        procedure.define(clauses, index_clauses(clauses), guards_of(clauses), registers)
 
 
 def index_clauses(clauses: list[Clause]) -> list[Switch]:
     switches: dict[int, Switch] = {}
     every_clause: int = (1 << len(clauses)) - 1
     for number in range(len(clauses)):
-        for check in clauses[number].checks:
+        for check in first_checks(clauses[number]):
             on_argument = type(check.left) is Slot and check.left.kind == ARGUMENT
             if check.checker is None and on_argument and is_selective(check.right):
                 argument = check.left.index
@@ -183,3 +189,49 @@ def index_clauses(clauses: list[Clause]) -> list[Switch]:
                     switches[argument] = Switch(argument, every_clause)
                 switches[argument].require(check.right, 1 << number, every_clause, 0)
     return list(switches.values())
+
+
+def first_checks(clause: Clause) -> list[Check]:
+    """Those that may rule the clause out unseen: all before the first that runs a user's code."""
+    for place in range(len(clause.checks)):
+        checker = clause.checks[place].checker
+        if checker is not None and checker.runs_users_code():
+            return clause.checks[:place]
+    return clause.checks
+
+
+def guards_of(clauses: list[Clause]) -> list[Guard]:
+    guards = []
+    for number in range(len(clauses)):
+        parts: dict[int, Part] = {}  # by register
+        found: list[tuple[Part, Part, int]] = []
+        for check in first_checks(clauses[number]):
+            left, right = part_for(check.left, parts), part_for(check.right, parts)
+            if check.checker is None and left is not None:
+                match_parts(left, check.right, parts, found)
+            elif check.checker is not None and left is not None and right is not None:
+                found.append((left, right, check.checker.guard()))
+        guards += [Guard(a, b, how, 1 << number) for a, b, how in found if how != NO_GUARD][
+            :MOST_GUARDS
+        ]
+    return guards
+
+
+def part_for(template: Term, parts: dict[int, Part]) -> Part | None:
+    if type(template) is not Slot:
+        return Part(template, None, 0) if type(template) is int or type(template) is str else None
+    if template.kind == ARGUMENT:
+        return Part(None, None, template.index)
+    return parts.get(template.index) if template.kind == LATER else None
+
+
+def match_parts(
+    part: Part, template: Term, parts: dict[int, Part], found: list[tuple[Part, Part, int]]
+) -> None:
+    if type(template) is Pattern:
+        match_parts(Part(None, part, 0), template.head, parts, found)
+        match_parts(Part(None, part, 1), template.tail, parts, found)
+    elif type(template) is Slot and template.kind == FIRST:
+        parts[template.index] = part
+    elif type(template) is Slot and (other := part_for(template, parts)) is not None:
+        found.append((part, other, SAME))

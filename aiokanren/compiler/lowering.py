@@ -57,6 +57,10 @@ class Dialect:
         """May change the order of a clause's items."""
         return items
 
+    def order_clauses(self, lowering: Lowering, clauses: list[list[Item]]) -> list[list[Item]]:
+        """May change the order of a disjunction's clauses."""
+        return clauses
+
     def join_calls(self, lowering: Lowering, calls: list[Item]) -> list[Item]:
         """May make one item of a clause's several calls."""
         return calls
@@ -189,6 +193,7 @@ class Lowering:
                 clauses.append([])
                 self.origins[id(clauses[-1])] = goal
                 yield self.lower(goal, clauses[-1], True)
+        clauses = self.dialect.order_clauses(self, clauses)
         items.append(self.balanced(clauses) if self.dialect.is_balanced else self.chained(clauses))
 
     def lower_fresh(self, goal: Fresh, items: list[Item], is_last: bool) -> Recursive[None]:

@@ -6,20 +6,24 @@ from typing import Final
 
 from aiokanren.compiler.blocks import Block, Item, Local
 from aiokanren.compiler.bodies import is_library_body, lower_call
+from aiokanren.compiler.clause_order import least_recursive_first
 from aiokanren.compiler.lowering import Dialect, Lowering
 from aiokanren.goals.analysis import promises, subgoals
 from aiokanren.goals.core import Disj, Effects, Goal
 from aiokanren.goals.relation import Body, Call, Definition
 from aiokanren.kernel.clauses import Check, Invocation
 from aiokanren.kernel.patterns import Pattern
+from aiokanren.kernel.watches import Checker
 from aiokanren.native import inline, native
 from aiokanren.recursion import Recursive
+from aiokanren.terms.cells import LIST, NIL
 from aiokanren.terms.values import Term
 
 MOST_INLINED_GOALS: Final = 12
 MOST_INLINED_DEPTH: Final = 3
 MOST_BLOCK_DEPTH: Final = 20
 MOST_JOINED: Final = 24
+MOST_TESTS: Final = 12  # in one step
 
 
 @native
@@ -30,7 +34,13 @@ class Optimizing(Dialect):
         return goal._lower(lowering, items)
 
     def arrange(self, items: list[Item]) -> list[Item]:
-        return with_checks_hoisted(items)
+        return with_checks_hoisted(with_tests_inlined(items))
+
+    def order_clauses(self, lowering: Lowering, clauses: list[list[Item]]) -> list[list[Item]]:
+        if lowering.definition is None or not any([makes_two_calls(each) for each in clauses]):
+            return clauses
+        goals = [lowering.origins[id(each)] for each in clauses]
+        return [clauses[place] for place in least_recursive_first(goals, lowering.definition())]
 
     def join_calls(self, lowering: Lowering, calls: list[Item]) -> list[Item]:
         runs: list[list[Item]] = []
@@ -43,6 +53,34 @@ class Optimizing(Dialect):
 
 
 OPTIMIZING: Final = Optimizing(False, False)
+
+
+def makes_two_calls(items: list[Item]) -> bool:
+    return sum([type(item) is Invocation and type(item.goal) is Call for item in items]) > 1
+
+
+def with_tests_inlined(items: list[Item]) -> list[Item]:
+    """Makes checks of calls such as `where`, which take their first term and a chain of the rest.
+
+    Such a check may put its work off until after the clause's other checks, so those that follow
+    it must not depend on the order.
+    """
+    backwards: list[Item] = []
+    room: int = MOST_TESTS
+    for item in reversed(items):
+        checker = item.procedure.as_checker() if type(item) is Invocation and room else None
+        if type(item) is Invocation and isinstance(checker, Checker):
+            rest = NIL if len(item.templates) == 1 else item.templates[-1]
+            for template in item.templates[-2:0:-1]:
+                rest = Pattern(template, rest, LIST)
+            item = Check(checker, item.templates[0], rest)
+            room -= 1
+        elif type(item) is not Check:
+            room = MOST_TESTS
+        elif not is_movable(item):
+            room = 0
+        backwards.append(item)
+    return backwards[::-1]
 
 
 def are_alike(one: Item, other: Item) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from aiokanren.constraints.finite import Finite
+from aiokanren.kernel.guards import DIFFERENT
 from aiokanren.kernel.store import Change, Store
 from aiokanren.kernel.unify import try_unify
 from aiokanren.kernel.watches import Checker, add_watch, sort_of
@@ -25,6 +26,9 @@ class Disequality(Checker):
 
     def is_logical(self) -> bool:
         return True
+
+    def guard(self) -> int:
+        return DIFFERENT
 
     @borrowing
     def post(self, store: Store, left: Term, right: Term) -> bool:

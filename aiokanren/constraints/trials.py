@@ -33,6 +33,7 @@ def try_clause(machine: Machine, clause: Clause) -> Trial | None:
     version, horizon, began = store.version, store.horizon, store.clock
     store.horizon = began
     store.fuel -= 20
+    was_on_trial, store.is_on_trial = store.is_on_trial, True
     trial: Trial | None = None
     if passes(store, clause.checks, machine.args, machine.registers) and propagate_due(
         store, [], TRIAL_PROPAGATIONS
@@ -41,7 +42,7 @@ def try_clause(machine: Machine, clause: Clause) -> Trial | None:
         trial.is_entailed = trial.is_entailed and not clause.calls
     undo(store, version)
     forget_wakings(store)
-    store.horizon = horizon
+    store.horizon, store.is_on_trial = horizon, was_on_trial
     return trial
 
 

@@ -9,6 +9,7 @@ from typing import Any, Final
 from aiokanren.compiler.bodies import GoalLowering, compile_goal
 from aiokanren.goals.core import as_goal
 from aiokanren.goals.owners import VariableOwner
+from aiokanren.host.conversions import keep_if_flat, known_value
 from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.keeping import keep_while_needed
 from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure, call, proceed, row_of
@@ -19,12 +20,11 @@ from aiokanren.scheduler.awaiting.jobs import Job
 from aiokanren.scheduler.awaiting.pool import JobPool
 from aiokanren.scheduler.feeds import Outcome, read
 from aiokanren.scheduler.search import search_of
-from aiokanren.terms.cells import NIL, list_of, walk
+from aiokanren.terms.cells import NIL, Atom, Cell, list_of, walk
 from aiokanren.terms.copying import resolved
 from aiokanren.terms.loans import Loan
 from aiokanren.terms.reify import PARTS_PER_STEP, Reifier, refuse_variable
 from aiokanren.terms.snapshot import Snapshot
-from aiokanren.terms.values import Term
 
 
 @native
@@ -45,8 +45,11 @@ class CallFunction(Procedure):
         machine.steps += 1
         result = self.goal().function(*values)
         machine.store.fuel = 0  # the function may have taken any time
-        if search_of(machine).extensions:
-            search_of(machine).notice_result(self.goal().function, result)
+        if machine.store.notice_result is not None:
+            machine.store.notice_result(machine.store, self.goal().function, result)
+        return self.take_result(machine, result, owner)
+
+    def take_result(self, machine: Machine, result: object, owner: VariableOwner | None) -> bool:
         if type(result) is bool or type(result) is int or not isawaitable(result):
             return self.finish(machine, machine.args, result, owner)
         job = Await(search_of(machine).need_pool(), self, machine.args, result, owner)
@@ -125,8 +128,11 @@ class CallOnValues(CallFunction):
     def step(self, machine: Machine) -> bool:
         if machine.position == 0:
             values = [walk(term) for term in machine.args[self.outputs :]]
-            if are_plain(values):
-                return self.call_with(machine, values, None)
+            known = [
+                known_value(machine.store, term) if type(term) is Cell else term for term in values
+            ]
+            if all([each is not None and type(each) is not Atom for each in known]):
+                return self.call_with(machine, known, None)
             reifier = Reifier(refuse_variable)
             reifier.start(list_of(values))
             machine.args = row_of([*machine.args, reifier])
@@ -136,14 +142,9 @@ class CallOnValues(CallFunction):
         if machine.position:
             return True
         machine.args = row_of(list(machine.args[:-1]))
+        for term, value in zip(machine.args[self.outputs :], reifier.result, strict=True):
+            keep_if_flat(machine.store, walk(term), value)
         return self.call_with(machine, reifier.result, None)
-
-
-def are_plain(terms: list[Term]) -> bool:
-    for term in terms:
-        if type(term) is not int and type(term) is not str:
-            return False
-    return True
 
 
 @native

@@ -18,7 +18,6 @@ from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.machine import Machine, Procedure, row_of
 from aiokanren.kernel.store import Store
 from aiokanren.scheduler.feeds import offer
-from aiokanren.scheduler.search import search_of
 from aiokanren.terms.cells import (
     LIST,
     NIL,
@@ -137,7 +136,8 @@ class _TakeItem(Procedure):
         if found is None:
             is_unordered = isinstance(collection, Set) and not isinstance(collection, MappingView)
             found = sorted(collection, key=repr) if is_unordered else list(collection)
-        search_of(machine).notice_result(item_of, found)
+        if machine.store.notice_result is not None:
+            machine.store.notice_result(machine.store, item_of, found)
         return _Listing(found, False)
 
 

@@ -12,8 +12,8 @@ from aiokanren.goals.atomic import Atomic, with_any
 from aiokanren.goals.core import ORDERED, Effects, Goal, Named, Spelling, have_one_meaning, name_of
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.host.calling import CallCompute, CallProject, CallWhere
+from aiokanren.host.inline_calls import OnValues
 from aiokanren.host.pconstraints import CallCheck
-from aiokanren.kernel.delays import WhenGround
 from aiokanren.terms.printing import show
 from aiokanren.terms.values import Term
 
@@ -54,7 +54,9 @@ class Where(_OnValues):
     __slots__ = ()
 
     def _lower(self, lowering: Lowering, items: list[Item]) -> None:
-        call = WhenGround(CallWhere(lowering.borrow(self), 0), range(len(self.terms)))
+        call = OnValues(
+            CallWhere(lowering.borrow(self), 0), len(self.terms), lowering.borrow(self.function)
+        )
         lowering.invoke(call, self.terms, items)
 
 
@@ -62,7 +64,9 @@ class Compute(_OnValues):
     __slots__ = ()
 
     def _lower(self, lowering: Lowering, items: list[Item]) -> None:
-        call = WhenGround(CallCompute(lowering.borrow(self), 1), range(1, len(self.terms)))
+        call = OnValues(
+            CallCompute(lowering.borrow(self), 1), len(self.terms), lowering.borrow(self.function)
+        )
         lowering.invoke(call, self.terms, items)
 
     def _spelling(self) -> Spelling:

@@ -18,7 +18,6 @@ from aiokanren.kernel.machine import Machine, Procedure, proceed
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.unify import unbound_in, unify
 from aiokanren.kernel.watches import settle
-from aiokanren.scheduler.search import search_of
 from aiokanren.terms.cells import FALSE, NIL, RECORD, TRUE, Cell, Ref, class_of, items_of, walk
 from aiokanren.terms.printing import show
 from aiokanren.terms.records import attributes_of, registered_layout
@@ -116,7 +115,8 @@ class _ReadAttributes(Procedure):
                 value = plain(subject) if value is _MISSING else value
                 if (attribute := _attribute(value, name, wanted)) is _MISSING:
                     return False
-                search_of(machine).notice_result(has_attrs, attribute)
+                if store.notice_result is not None:
+                    store.notice_result(store, has_attrs, attribute)
                 given = Namespace(store, NIL).term(attribute)
             if not unify(store, wanted, given):
                 return False

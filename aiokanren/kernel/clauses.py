@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from aiokanren.goals.core import Goal
+from aiokanren.kernel.guards import Guard, allowed
 from aiokanren.kernel.index import Switch, select
 from aiokanren.kernel.machine import Frame, Machine, Procedure, fork
 from aiokanren.kernel.patterns import build, build_row, match
@@ -57,6 +58,7 @@ class Clauses(Procedure):
 
     clauses: list[Clause]
     switches: list[Switch]
+    guards: list[Guard]
     every_clause: int
     registers: int
     origin: Any
@@ -67,11 +69,14 @@ class Clauses(Procedure):
         self.is_relation = compile is not None
         self.compile = compile
 
-    def define(self, clauses: list[Clause], switches: list[Switch], registers: int) -> None:
+    def define(
+        self, clauses: list[Clause], switches: list[Switch], guards: list[Guard], registers: int
+    ) -> None:
         if self.is_relation and self.compile is None:
             return  # another thread was first, and may be running its clauses
         self.clauses = clauses
         self.switches = switches
+        self.guards = guards
         self.every_clause = (1 << len(clauses)) - 1
         self.registers = registers
         self.compile = None
@@ -96,6 +101,8 @@ def enter_clauses(procedure: Clauses, machine: Machine) -> bool:
     if untried == 0:
         machine.steps += procedure.is_relation
         untried = select(procedure.switches, procedure.every_clause, machine.args)
+        if untried & (untried - 1) and len(procedure.guards):
+            untried = allowed(procedure.guards, untried, machine.args)
     else:
         machine.steps += not procedure.is_relation
         machine.position = 0

@@ -73,12 +73,23 @@ RETRY: Final = Retry("a waiting goal")
 def call_or_wait(
     machine: Machine, delayed: Delayed, earlier: list[Ref] | None, args: Row, began_at: int
 ) -> bool:
-    store = machine.store
-    unbound = delayed.blockers(store, args, earlier)
+    unbound = delayed.blockers(machine.store, args, earlier)
     if not unbound:
         return call(machine, delayed.target, args)
+    wait_for(machine.store, unbound, delayed, args, began_at)
+    return proceed(machine)
+
+
+def wait_for(store: Store, unbound: list[Ref], delayed: Delayed, args: Row, began_at: int) -> None:
     suspension = WaitingCall(RETRY, row_of([unbound, delayed, args, began_at]))
     suspension.began_at = began_at
     watch_for(store, unbound[-1], suspension)
     add_to_agenda(store, suspension)
-    return proceed(machine)
+
+
+def put_off(store: Store, procedure: Procedure, args: Row) -> None:
+    """For a check. The call is made before all else in its branch, but after those that are due."""
+    suspension = Suspension(procedure, args)
+    store.clock += 1
+    suspension.began_at = store.clock
+    store.due[suspension] = None

@@ -37,6 +37,10 @@ class Procedure:
         """
         raise NotImplementedError
 
+    def as_checker(self) -> object:
+        """A `Checker` that does the same inside a clause, or None."""
+        return None
+
     def joined(self, others: list[Procedure], arities: list[int]) -> Procedure | None:
         """One that makes this call and some more of its class, in an order of its own choosing."""
         return None

@@ -9,7 +9,7 @@ change. That is what `horizon` marks, and why deterministic code leaves no histo
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from sys import getrefcount
 from threading import RLock
 from typing import Any, Final
@@ -57,6 +57,13 @@ class Store:
     epoch: int
     descents: int
     deferred: list[Term]
+    open_cells: int  # those that an occurs check has found to lead to a variable
+    is_on_trial: bool  # whether the changes that are made will be read as bindings
+
+    # Hears what each of the user's functions returns.
+    notice_result: Callable[[Store, Callable[..., object], object], None] | None
+    culprit: Callable[[], str] | None  # describes the check that has raised, if one has
+    conversions: dict[Term, object]  # of the large terms that users' functions were given last
 
     refs: dict[Hashable, Ref]  # the user's variables, by serial
     variables: dict[int, Variable]  # the same, by birth
@@ -75,11 +82,14 @@ class Store:
     def __init__(self) -> None:
         self.version = EMPTY
         self.clock = self.horizon = self.pinned_at = self.fuel = self.unifications = 0
-        self.epoch = self.descents = 0
+        self.epoch = self.descents = self.open_cells = 0
         self.woken = []
         self.due = {}
         self.agenda = Ref(None, None, FIRST_BIRTH, False)
         self.deferred = []
+        self.is_on_trial = False
+        self.notice_result = self.culprit = None
+        self.conversions = {}
         self.serial = new_serial()
         self.outer_births = FIRST_BIRTH
         self.tidy_refs_at = self.tidy_holders_at = LEAST_TIDIED

@@ -12,9 +12,12 @@ from typing import Final
 from aiokanren.kernel.store import Change, Store, bind, undo
 from aiokanren.native import borrowing, inline
 from aiokanren.terms.cells import Cell, Ref, is_foreign, same_atom, same_foreign, walk
+from aiokanren.terms.copying import resolved
 from aiokanren.terms.values import Term
 
 MOST_DESCENTS: Final = 100
+LONG_WALK: Final = 48  # cells
+MOST_SHORTENED: Final = 4
 
 
 @inline
@@ -92,10 +95,37 @@ def assign(store: Store, ref: Ref, value: Term) -> bool:
     if ref.embedded and type(value) is Cell:
         cell: Cell = value
         is_clear = cell.ground or (is_clear_of(cell.head, ref) and is_clear_of(cell.tail, ref))
-        if not is_clear and occurs(store, ref, cell):
-            return False
+        if not is_clear:
+            return assign_checked(store, ref, cell)
     bind(store, ref, value)
     return True
+
+
+def assign_checked(store: Store, ref: Ref, cell: Cell) -> bool:
+    """A term whose parts have mostly become ground is copied, so no later check walks those."""
+    fuel: int = store.fuel
+    store.open_cells = 0
+    if occurs(store, ref, cell):
+        return False
+    is_worth_it = fuel - store.fuel >= LONG_WALK + 3 * store.open_cells
+    if not is_worth_it or store.is_on_trial or store.horizon == maxsize:
+        bind(store, ref, cell)
+        return True
+    copy: Cell = resolved(cell)
+    shorten(store, cell, copy, MOST_SHORTENED)
+    bind(store, ref, copy)
+    return True
+
+
+def shorten(store: Store, term: Term, copy: Term, depth: int) -> None:
+    """Gives the first variables of a term their parts of its copy."""
+    if type(term) is Ref and type(copy) is Cell:
+        ref: Ref = term
+        store.version = Change(ref, ref.value, store.version, store.version.depth + 1, False)
+        ref.value = copy
+    elif type(term) is Cell and term is not copy and depth:
+        shorten(store, term.head, copy.head, depth - 1)
+        shorten(store, term.tail, copy.tail, depth - 1)
 
 
 @inline
@@ -119,18 +149,26 @@ def occurs(store: Store, ref: Ref, cell: Cell) -> bool:
 
 @borrowing
 def occurs_near(store: Store, ref: Ref, cell: Cell, depth: int) -> bool:
+    run: int = 0  # the cells since the last one that led to a variable
     while not cell.ground and cell.mark != store.epoch:
         cell.mark = store.epoch
         store.fuel -= 1
+        run += 1
         part = walk(cell.head)
         if part is ref:
             return True
+        is_open: bool = type(part) is Ref
         if type(part) is Cell:
+            before: int = store.open_cells
             if depth == 0:
                 store.deferred.append(part)
             elif occurs_near(store, ref, part, depth - 1):
                 return True
+            is_open = depth == 0 or store.open_cells != before
         part = walk(cell.tail)
+        if is_open or type(part) is Ref:
+            store.open_cells += run
+            run = 0
         if type(part) is not Cell:
             return part is ref
         cell = part

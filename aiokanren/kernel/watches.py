@@ -7,6 +7,7 @@ from sys import maxsize
 from typing import Final
 
 from aiokanren.goals.core import Goal
+from aiokanren.kernel.guards import NO_GUARD
 from aiokanren.kernel.store import Store, set_watch, undo
 from aiokanren.kernel.unify import unify
 from aiokanren.native import borrowing, inline, native, struct
@@ -26,6 +27,13 @@ class Checker:
 
     def is_logical(self) -> bool:
         """Whether it means the same whenever it is posted."""
+        return False
+
+    def guard(self) -> int:
+        """What must hold of its two terms, as `kernel/guards.py` numbers it."""
+        return NO_GUARD
+
+    def runs_users_code(self) -> bool:
         return False
 
     def identity(self) -> Hashable:

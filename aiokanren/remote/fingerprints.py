@@ -10,7 +10,6 @@ from zlib import crc32
 from aiokanren.goals.core import name_of
 from aiokanren.kernel.branch_locals import BranchLocal
 from aiokanren.kernel.store import Store
-from aiokanren.scheduler.extension import Extension
 from aiokanren.terms.values import Variable
 
 Fingerprint = dict[str, int]  # by the name of the function
@@ -23,15 +22,11 @@ def fingerprint_of(store: Store) -> Fingerprint:
     return _RESULTS.get(store) or {}
 
 
-class Fingerprinter(Extension):
-    def __init__(self, store: Store) -> None:
-        self.store = store
-
-    def notice_result(self, function: Callable[..., object], result: object) -> None:
-        name = name_of(function) if hasattr(function, "__name__") else type(function).__name__
-        before = fingerprint_of(self.store)
-        text = f"{before.get(name)} {_checksum(result, {}, 0)}"
-        _RESULTS.set(self.store, {**before, name: crc32(text.encode())})
+def add_to_fingerprint(store: Store, function: Callable[..., object], result: object) -> None:
+    name = name_of(function) if hasattr(function, "__name__") else type(function).__name__
+    before = fingerprint_of(store)
+    text = f"{before.get(name)} {_checksum(result, {}, 0)}"
+    _RESULTS.set(store, {**before, name: crc32(text.encode())})
 
 
 def _checksum(value: object, known: dict[int, tuple[object, int]], depth: int) -> int:

@@ -11,7 +11,7 @@ from uuid import uuid4
 from aiokanren.constraints.delivery import DELIVER, begin_query
 from aiokanren.errors import UsageError, collected_warnings
 from aiokanren.goals.core import Goal
-from aiokanren.remote.fingerprints import Fingerprint, Fingerprinter
+from aiokanren.remote.fingerprints import Fingerprint, add_to_fingerprint
 from aiokanren.remote.following import Following
 from aiokanren.remote.packing import pack, unpack
 from aiokanren.scheduler.options import Options
@@ -97,7 +97,7 @@ def run_portion(portion: Portion) -> Report:
         return Report(_programs.worker(), None, {})
     search = new_search(Options(ground=program.ground, max_memory=program.max_memory))
     strategy = search.strategy = Following(search.machine, portion.paths)
-    search.extend(Fingerprinter(search.store))
+    search.store.notice_result = add_to_fingerprint
     begin_query(search, program.query, program.goal, DELIVER)
     search.machine.is_replayed = True
     search.machine.is_order_free = False  # a path of forks must lead to at most one answer

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from math import inf
 from typing import Final
 
@@ -53,9 +53,6 @@ class Extension:
     def held_answers(self, most: int) -> list[object]:
         """Gives up some of those that it has held back, as no more will be found."""
         return []
-
-    def notice_result(self, function: Callable[..., object], result: object) -> None:
-        """A function of the user's has returned, in the running branch."""
 
     def excuses(self, scopes: Iterable[Scope | None]) -> bool:
         """Whether the query can go on although the branches of these scopes have met an error."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable
 from functools import partial
 from sys import maxsize
 from time import perf_counter
@@ -116,11 +115,6 @@ class Search:
             self.found += each.held_answers(most)
         return len(self.found) > before
 
-    def notice_result(self, function: Callable[..., object], result: object) -> None:
-        for each in self.extensions:
-            extension: Extension = each
-            extension.notice_result(function, result)
-
     def need_pool(self) -> JobPool:
         if self.pool is None:
             self.strategy.is_alone = False
@@ -164,6 +158,7 @@ class Search:
                 self.add_note(error)
                 raise
             self.store.deferred.clear()
+            self.store.culprit = None
         finally:
             self.machine.driver = None
             self.version = self.store.version
@@ -211,7 +206,10 @@ class Search:
         return maxsize if limit is None or limit >= maxsize else limit + 1
 
     def add_note(self, error: Exception) -> None:
-        if self.machine.procedure is not None:
+        culprit, self.store.culprit = self.store.culprit, None
+        if culprit is not None:
+            name_the_goal(error, culprit)
+        elif self.machine.procedure is not None:
             name_the_goal(error, partial(self.machine.procedure.describe, self.machine.args))
 
     def now(self) -> float:

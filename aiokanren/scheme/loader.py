@@ -122,6 +122,8 @@ def _gives_a_goal(program: Program, closure: Closure, verdicts: dict[Closure, bo
             evaluation.run(body_of(evaluation, closure, arguments))
             verdict = True if evaluation.has_met_goal or host.called is None else None
             closure = host.called or closure
+        except UnboundError:
+            verdict = True  # so that a call reports the name, which may be misspelt in a goal
         except (SchemeError, NeedsValueError):
             verdict = evaluation.has_met_goal
         total = _begin(program, closure)
