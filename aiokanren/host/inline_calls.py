@@ -32,7 +32,7 @@ from aiokanren.kernel.machine import Machine, Procedure, call, row_of
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.unify import unify
 from aiokanren.kernel.watches import Checker, settle
-from aiokanren.native import Row, at_address, blank_row, fill, native
+from aiokanren.native import Row, at_address, blank_row, borrowing, fill, inline, native
 from aiokanren.terms.cells import FALSE, NIL, TRUE, Cell, Ref, value_of, walk
 from aiokanren.terms.loans import Loan
 from aiokanren.terms.reify import Reifier, flat_value
@@ -128,13 +128,8 @@ class InlineCall(Checker):
 
     def terms_of(self, left: Term, right: Term) -> Row:
         terms = blank_row(self.count)
-        fill(terms, 0, walk(left))
-        for place in range(1, self.count - 1):
-            cell: Cell = right
-            fill(terms, place, walk(cell.head))
-            right = cell.tail
-        if self.count > 1:
-            fill(terms, self.count - 1, walk(right))
+        for place in range(self.count):
+            fill(terms, place, term_at(left, right, place, self.count))
         return terms
 
     def call_slowly(self, store: Store, terms: Row) -> bool:
@@ -146,60 +141,83 @@ class InlineCall(Checker):
         return True
 
     def call_quickly(self, store: Store, left: Term, right: Term) -> bool:
-        terms = self.terms_of(left, right)
-        values = blank_row(self.count - self.outputs)
-        is_ready: bool = True
-        for place in range(self.outputs, self.count):
-            value = terms[place]
-            if type(value) is not int and type(value) is not str and is_ready:
-                value = quick_value(store, value)
-                is_ready = value is not NOT_QUICK
-            fill(values, place - self.outputs, value)
+        """The first three values are passed without a tuple, which would cost as much again."""
+        start: int = self.outputs
+        count: int = self.count
+        first = quick_value(store, term_at(left, right, start, count))
+        second: object = None
+        third: object = None
+        others: list[object] | None = None
+        if start + 1 < count:
+            second = quick_value(store, term_at(left, right, start + 1, count))
+        if start + 2 < count:
+            third = quick_value(store, term_at(left, right, start + 2, count))
+        is_ready = first is not NOT_QUICK and second is not NOT_QUICK and third is not NOT_QUICK
+        if start + 3 < count:
+            others = []
+            for place in range(start + 3, count):
+                others.append(quick_value(store, term_at(left, right, place, count)))
+                is_ready = is_ready and others[-1] is not NOT_QUICK
         if not is_ready:
-            return self.call_slowly(store, terms)
-        try:
-            return self.take(store, terms, self.timed_call(store, values))
-        except BaseException:
-            store.culprit = partial(self.target.describe, terms)
-            raise
-
-    def timed_call(self, store: Store, values: Row) -> object:
+            return self.call_slowly(store, self.terms_of(left, right))
         function = at_address(self.function.address)
         self.untimed -= 1
-        if self.untimed > 0:
-            result = function(*values)
-        else:
-            start: float = perf_counter()
-            result = function(*values)
-            seconds: float = perf_counter() - start
-            self.fuel = int(min(LEAST_FUEL + seconds * FUEL_PER_SECOND, ALL_FUEL))
-            self.untimed = 0 if self.fuel == ALL_FUEL else TIMED_EVERY
-        store.fuel -= self.fuel
-        if store.notice_result is not None:
-            store.notice_result(store, function, result)
-        return result
+        began = None if self.untimed > 0 else perf_counter()
+        try:
+            if start + 1 == count:
+                result = function(first)
+            elif start + 2 == count:
+                result = function(first, second)
+            elif others is None:
+                result = function(first, second, third)
+            else:
+                result = function(first, second, third, *others)
+            if began is not None:
+                self.note_time(perf_counter() - began)
+            store.fuel -= self.fuel
+            if store.notice_result is not None:
+                store.notice_result(store, function, result)
+            return self.take(store, left, right, result)
+        except BaseException:
+            store.culprit = partial(self.target.describe, self.terms_of(left, right))
+            raise
 
-    def take(self, store: Store, terms: Row, result: object) -> bool:
-        if result is True or result is False:
-            return (
-                bool(result)
-                if self.outputs == 0
-                else unify(store, terms[0], TRUE if result else FALSE)
-            )
-        is_plain = type(result) is int or type(result) is str
-        if is_plain or not isawaitable(result):
-            if self.outputs == 0:
-                return bool(result)
-            if is_plain:
-                return unify(store, terms[0], result)
-            copier = Namespace(store, NIL).snapshot()
-            copier.start(result)
-            if copier.work(QUICK_PARTS):
-                return unify(store, terms[0], copier.result)
-            put_off(store, TAKE_LARGE_RESULT, row_of([terms[0], copier]))
-        else:
+    def note_time(self, seconds: float) -> None:
+        self.fuel = int(min(LEAST_FUEL + seconds * FUEL_PER_SECOND, ALL_FUEL))
+        self.untimed = 0 if self.fuel == ALL_FUEL else TIMED_EVERY
+
+    def take(self, store: Store, left: Term, right: Term, result: object) -> bool:
+        is_plain = type(result) is int or type(result) is str or type(result) is bool
+        if not is_plain and isawaitable(result):
+            terms = self.terms_of(left, right)
             put_off(store, AWAIT_RESULT, row_of([self.target, terms, Unawaited(result)]))
+            return True
+        if self.outputs == 0:
+            return bool(result)
+        if is_plain:
+            return unify(
+                store, left, TRUE if result is True else FALSE if result is False else result
+            )
+        copier = Namespace(store, NIL).snapshot()
+        copier.start(result)
+        if copier.work(QUICK_PARTS):
+            return unify(store, left, copier.result)
+        put_off(store, TAKE_LARGE_RESULT, row_of([left, copier]))
         return True
+
+
+@inline
+@borrowing
+def term_at(first: Term, others: Term, place: int, count: int) -> Term:
+    if place == 0:
+        return walk(first)
+    for _ in range(1, place):
+        cell: Cell = others
+        others = cell.tail
+    if place + 1 == count:
+        return walk(others)
+    last: Cell = others
+    return walk(last.head)
 
 
 def calculate(operation: int, left: Term, right: Term) -> Term:
@@ -217,7 +235,12 @@ LARGEST: Final = 2**1000  # a product of greater ones may take long
 NOT_QUICK: Final = object()
 
 
+@inline
 def quick_value(store: Store, term: Term) -> object:
+    return term if type(term) is int or type(term) is str else converted(store, term)
+
+
+def converted(store: Store, term: Term) -> object:
     if type(term) is not Cell:
         return NOT_QUICK if type(term) is Ref else [] if term is NIL else value_of(term)
     value = known_value(store, term) or flat_value(term)
