@@ -1,7 +1,8 @@
 """The order in which the default strategy tries the clauses of a relation that branches.
 
-Early clauses get more steps. One that calls its relation twice multiplies the open calls, so it
-goes after those that can close one, however they were written.
+Early clauses get more steps. One that calls its relation twice multiplies the open calls, so those
+that do not call it at all go first, however they were written. The others keep their order: a count
+of calls says too little about them, and sorting by it slows a full interpreter many times over.
 """
 
 from collections.abc import Sequence
@@ -15,7 +16,7 @@ from aiokanren.goals.relation import Call, Definition
 _MOST_GOALS = 200  # looked at in one clause
 
 
-def least_recursive_first(clauses: Sequence[Goal], definition: Definition) -> Sequence[int]:
+def base_cases_first(clauses: Sequence[Goal], definition: Definition) -> Sequence[int]:
     """The places of the clauses, in the order to try them."""
 
     @cache
@@ -29,10 +30,9 @@ def least_recursive_first(clauses: Sequence[Goal], definition: Definition) -> Se
         return sum(leads_back(each.definition) for each in _calls(goals))
 
     counts = [recursive_calls(clause) for clause in clauses]
-    is_in_order = max(counts) < 2 or counts == sorted(counts)
-    if is_in_order or not promises(Disj(tuple(clauses)), Effects.LOGICAL):
-        return range(len(clauses))
-    return sorted(range(len(clauses)), key=counts.__getitem__)
+    order = sorted(range(len(clauses)), key=lambda place: counts[place] > 0)
+    is_changed = max(counts) > 1 and order != sorted(order)
+    return order if is_changed and promises(Disj(tuple(clauses)), Effects.LOGICAL) else sorted(order)
 
 
 def _calls(goals: Sequence[Goal]) -> list[Call]:

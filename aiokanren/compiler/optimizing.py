@@ -6,7 +6,7 @@ from typing import Final
 
 from aiokanren.compiler.blocks import Block, Item, Local
 from aiokanren.compiler.bodies import is_library_body, lower_call
-from aiokanren.compiler.clause_order import least_recursive_first
+from aiokanren.compiler.clause_order import base_cases_first
 from aiokanren.compiler.lowering import Dialect, Lowering
 from aiokanren.goals.analysis import promises, subgoals
 from aiokanren.goals.core import Disj, Effects, Goal
@@ -40,7 +40,7 @@ class Optimizing(Dialect):
         if lowering.definition is None or not any([makes_two_calls(each) for each in clauses]):
             return clauses
         goals = [lowering.origins[id(each)] for each in clauses]
-        return [clauses[place] for place in least_recursive_first(goals, lowering.definition())]
+        return [clauses[place] for place in base_cases_first(goals, lowering.definition())]
 
     def join_calls(self, lowering: Lowering, calls: list[Item]) -> list[Item]:
         runs: list[list[Item]] = []
