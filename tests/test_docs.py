@@ -5,9 +5,12 @@ import asyncio
 import inspect
 import re
 import sys
+from importlib import import_module
 from types import ModuleType
 
 import pytest
+import sqlalchemy
+from sqlalchemy.ext.asyncio import AsyncSession, create_async_engine
 
 from support import ROOT
 from support.processes import run_python
@@ -16,7 +19,7 @@ PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # An expression's repr may be claimed after it: at the end of its line, or on the next.
 CLAIM = re.compile(r"\s*# => (.*)")
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLES = sorted(ROOT.glob("examples/*.py"))
 
 
@@ -62,6 +65,33 @@ def test_the_links_of_a_page_lead_to_files(page):
     prose = PYTHON_BLOCK.sub("", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_rule_of_the_readme_follows_a_cycle_of_teams_in_an_open_transaction():
+    page, namespace = ROOT / "README.md", {}
+    for statement in ast.parse(python_of(page)).body:
+        execute(statement, page, namespace)
+
+    async def ask(*users):
+        engine = create_async_engine("sqlite+aiosqlite://")
+        async with AsyncSession(engine) as session:
+            await session.execute(sqlalchemy.text("create table members (member text, team text)"))
+            rows = "('ada', 'tools'), ('tools', 'staff'), ('staff', 'tools'), ('bob', 'guests')"
+            await session.execute(sqlalchemy.text(f"insert into members values {rows}"))
+            verdicts = [await namespace["is_staff"](session, user) for user in users]
+        await engine.dispose()
+        return verdicts
+
+    assert asyncio.run(ask("ada", "bob")) == [True, False]
+
+
+def test_the_reference_lists_every_name_that_its_modules_export():
+    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    listed = set(re.findall(r"^::: (.+)\.(\w+)$", reference, re.MULTILINE))
+    modules = {module for module, _ in listed}
+    assert listed == {
+        (module, name) for module in modules for name in import_module(module).__all__
+    }
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
