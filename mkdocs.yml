@@ -3,6 +3,7 @@ site_description: Relational programming (miniKanren) for async Python
 site_dir: build/site
 use_directory_urls: false  # so that the built site can also be read from disk
 exclude_docs: "*.py\n__pycache__/"
+extra_css: [site.css]
 hooks: [docs/hooks.py]
 watch: [README.md, CONTRIBUTING.md, aiokanren, examples]
 
@@ -37,7 +38,7 @@ plugins:
             heading_level: 3
             merge_init_into_class: true
             show_bases: false
-            show_labels: false
+            show_overloads: false
             show_root_full_path: false
             show_root_heading: true
             show_source: false
