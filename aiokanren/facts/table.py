@@ -8,6 +8,7 @@ from aiokanren.compiler.lowering import Lowering
 from aiokanren.constraints.goals import Denial
 from aiokanren.errors import UsageError
 from aiokanren.facts.constraining import NoRow, SomeRow
+from aiokanren.facts.html import html_table
 from aiokanren.facts.lookup import Absence, LookUp
 from aiokanren.facts.storage import Storage
 from aiokanren.goals.atomic import Atomic, with_any
@@ -114,6 +115,9 @@ class Facts(SelfContained, Rebindable):
 
     def __repr__(self) -> str:
         return f"<{self.__name__}: {len(self)} rows>"
+
+    def _repr_html_(self) -> str:
+        return html_table(str(self.__name__), self._columns, self, len(self))
 
     def _ground_terms(self, row: Sequence[object], kept: list[object]) -> Sequence[Term]:
         self._storage.check_arity(len(row))

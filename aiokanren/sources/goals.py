@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import AsyncGenerator, Callable, Iterable, Sequence
 from functools import update_wrapper
 from itertools import count
-from typing import overload
+from typing import TYPE_CHECKING, Self, TypeVar, overload
 
 from aiokanren.compiler.blocks import Item
 from aiokanren.compiler.lowering import Lowering
@@ -21,6 +21,8 @@ from aiokanren.sources.definition import RowGenerator, SourceDefinition
 from aiokanren.sources.fetching import CallSource
 from aiokanren.sources.loaders import Loader
 from aiokanren.terms.values import NotATerm, Term
+
+_Rows = TypeVar("_Rows", bound=RowGenerator)
 
 
 class _GeneratorLoader(Loader):
@@ -58,12 +60,23 @@ class Source(NotATerm, Rebindable):
         bound.apply_defaults()
         return with_any(SourceCall, self, bound.args)
 
+    def __get__(self, instance: object, owner: type | None = None) -> Self:
+        """Binds nothing. `help` shows a signature only for an object that has this method."""
+        return self
+
     def __repr__(self) -> str:
         return f"<source {self.__name__}>"
 
     def why_not_a_term(self) -> str:
         usage = self._definition.usage()
         return f"The source {self.__name__} is used as a term. Call it as {usage}."
+
+
+if TYPE_CHECKING:
+    from aiokanren.goals.arity import Counted, Function_co
+
+    class CountedSource(Counted[Function_co], Source):
+        """A `Source` whose function the checker knows."""
 
 
 class SourceCall(Atomic):
@@ -89,7 +102,7 @@ class SourceCall(Atomic):
 
 
 @overload
-def source(function: RowGenerator, /) -> Source: ...
+def source(function: _Rows, /) -> CountedSource[_Rows]: ...
 @overload
 def source(
     *,
@@ -97,7 +110,7 @@ def source(
     limit: int | None = None,
     interrupt: bool = True,
     batch: int | None = None,
-) -> Callable[[RowGenerator], Source]: ...
+) -> Callable[[_Rows], CountedSource[_Rows]]: ...
 def source(
     function: RowGenerator | None = None,
     /,
@@ -106,7 +119,7 @@ def source(
     limit: int | None = None,
     interrupt: bool = True,
     batch: int | None = None,
-) -> Source | Callable[[RowGenerator], Source]:
+) -> Source | Callable[[_Rows], Source]:
     """Makes a relation of an async generator that yields one tuple per row.
 
     It waits until the parameters in `needs` are ground, and gets `Free` for those unbound. At most

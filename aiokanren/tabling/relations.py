@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import overload
+from typing import TYPE_CHECKING, TypeVar, overload
 
 from aiokanren.compiler.blocks import Item
 from aiokanren.compiler.bodies import call_terms, procedure_for
@@ -18,6 +18,14 @@ from aiokanren.tabling.best import CallBest, Objective
 from aiokanren.tabling.calling import CallTable
 from aiokanren.tabling.plans import Plan, plan_of
 from aiokanren.terms.values import Term, Variable
+
+_Body = TypeVar("_Body", bound=Callable[..., Goal])
+
+if TYPE_CHECKING:
+    from aiokanren.goals.arity import Counted, Function_co
+
+    class CountedRelation(Counted[Function_co], Relation):
+        """A `Relation` whose function the checker knows."""
 
 
 class TabledCall(Call):
@@ -63,7 +71,7 @@ class BestCall(TabledCall):
 
 
 @overload
-def relation(function: Callable[..., Goal], /, *, tabled: bool = False) -> Relation: ...
+def relation(function: _Body, /, *, tabled: bool = False) -> CountedRelation[_Body]: ...
 @overload
 def relation(
     *,
@@ -71,7 +79,7 @@ def relation(
     minimize: str | None = None,
     maximize: str | None = None,
     witness: str | Iterable[str] = (),
-) -> Callable[[Callable[..., Goal]], Relation]: ...
+) -> Callable[[_Body], CountedRelation[_Body]]: ...
 def relation(
     function: Callable[..., Goal] | None = None,
     /,
@@ -80,7 +88,7 @@ def relation(
     minimize: str | None = None,
     maximize: str | None = None,
     witness: str | Iterable[str] = (),
-) -> Relation | Callable[[Callable[..., Goal]], Relation]:
+) -> Relation | Callable[[_Body], Relation]:
     """Makes a relation of a function that returns a goal. It may call itself.
 
     A `tabled` one gives each distinct answer once, and ends on cycles and left recursion. With
