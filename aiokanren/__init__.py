@@ -1,6 +1,6 @@
 """Relational programming (miniKanren) for async Python."""
 
-from importlib import import_module
+from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from aiokanren.extensions import COMPILED  # first, as it decides which kernel the rest import
@@ -43,6 +43,8 @@ from aiokanren.terms.values import Cons, cons
 
 if TYPE_CHECKING:
     from aiokanren.control.choice import conda, condu, onceo
+    from aiokanren.diagnosing.asking import why_not
+    from aiokanren.diagnosing.failure import Failure
     from aiokanren.explaining.proof import Proof
     from aiokanren.facts.table import Facts
     from aiokanren.host.aggregates import aggregate
@@ -58,6 +60,7 @@ __all__ = [
     "Cons",
     "Constrained",
     "Facts",
+    "Failure",
     "Free",
     "Goal",
     "InstantiationError",
@@ -112,11 +115,13 @@ __all__ = [
     "var",
     "variables",
     "where",
+    "why_not",
 ]
 
 # A feature is imported when one of its names is, so that a program pays only for those it uses.
 _FEATURES = {
     "Facts": "facts.table",
+    "Failure": "diagnosing.failure",
     "Proof": "explaining.proof",
     "aggregate": "host.aggregates",
     "compute": "host.goals",
@@ -130,6 +135,7 @@ _FEATURES = {
     "relation": "tabling.relations",
     "source": "sources.goals",
     "where": "host.goals",
+    "why_not": "diagnosing.asking",
 }
 
 if not TYPE_CHECKING:  # or checkers would take any misspelt name for a real one
@@ -137,8 +143,11 @@ if not TYPE_CHECKING:  # or checkers would take any misspelt name for a real one
     def __getattr__(name: str) -> object:
         if name not in _FEATURES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        value = globals()[name] = getattr(import_module(f"{__name__}.{_FEATURES[name]}"), name)
+        value = globals()[name] = getattr(_import_module(f"{__name__}.{_FEATURES[name]}"), name)
         return value
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})
+
+
+del TYPE_CHECKING

@@ -23,7 +23,7 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
-from aiokanren import Goal, eq, explain, holds, relation, run, var, variables
+from aiokanren import Goal, eq, explain, holds, relation, run, var, variables, why_not
 from aiokanren.sql import Database
 
 SCHEMA = """
@@ -106,6 +106,7 @@ def create_app(engine: AsyncEngine) -> Starlette:
                     case "why":
                         for _, proof in await explain(1, True, may(**given)):
                             return PlainTextResponse(f"{proof}\n")
+                        return PlainTextResponse(f"{await why_not(may(**given))}\n", 403)
                     case "do" if await holds(may(**given)):  # logged in the same transaction
                         log = text("insert into actions values (:user, :action, :item)")
                         await connection.execute(log, given)
@@ -149,7 +150,12 @@ async def main() -> None:
         serving(create_app(engine)) as url,
         httpx.AsyncClient(base_url=url, trust_env=False) as client,
     ):
-        for path in "/check/ada/read/salaries", "/why/ada/read/handbook", "/list/ada/read":
+        for path in (
+            "/why/ada/read/handbook",
+            "/why/ada/read/salaries",
+            "/check/ada/read/salaries",
+            "/list/ada/read",
+        ):
             print(f"GET {path}", (await client.get(path)).text, sep="\n")
         print("POST /do/ada/write/parser", (await client.post("/do/ada/write/parser")).text)
         if "--serve" in sys.argv:

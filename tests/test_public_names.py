@@ -13,7 +13,7 @@ PUBLIC_NAMES = {
         Var Free Cons Constrained var variables cons register_term register_atom ANY
         Goal eq succeed fail conj disj conde fresh conda condu onceo
         Relation relation Facts source where compute project goal State
-        run run_sync answers holds Stats COMPILED explain Proof
+        run run_sync answers holds Stats COMPILED explain Proof why_not Failure
         neq typeo symbolo numbero booleano absento presento one_of has_items has_attrs item_of
         constrain pconstraint noto aggregate
         KanrenError UsageError InstantiationError NotGroundError SearchLimitError KanrenWarning

@@ -32,7 +32,9 @@ def base_cases_first(clauses: Sequence[Goal], definition: Definition) -> Sequenc
     counts = [recursive_calls(clause) for clause in clauses]
     order = sorted(range(len(clauses)), key=lambda place: counts[place] > 0)
     is_changed = max(counts) > 1 and order != sorted(order)
-    return order if is_changed and promises(Disj(tuple(clauses)), Effects.LOGICAL) else sorted(order)
+    return (
+        order if is_changed and promises(Disj(tuple(clauses)), Effects.LOGICAL) else sorted(order)
+    )
 
 
 def _calls(goals: Sequence[Goal]) -> list[Call]:

@@ -83,6 +83,7 @@ class Goal(NotATerm):
     _why_it_stays = "does not say that it can travel"  # for one that lacks `Effects.TRAVELS`
     _is_in_proofs = True
     _never_forks = False
+    _checks_its_values = False  # whether it reads rows, and can safely be asked for any value
     _governs = False  # whether `_lower_around` lowers each negation and table that leads to it
 
     # States and `@goal` stand above this module, and fill these in when they are imported.

@@ -145,6 +145,7 @@ class SqlRelation(NotATerm, SelfContained, Rebindable):
 class _SqlCall(Atomic):
     __slots__ = ("relation",)
     _effects = Effects.PURE | Effects.CLOSED
+    _checks_its_values = True
     _why_it_stays = "reads a database, whose connections stay in this process"
 
     def __init__(self, relation: SqlRelation, values: Sequence[Term]) -> None:

@@ -94,7 +94,9 @@ async def test_why_cites_chains_of_rows_from_the_user_and_the_item_to_the_grant(
                 place = await end_of_chain("contents", item, proof)
                 assert [role, action, place] in grants
                 assert f"grants{role, action, place}" in proof
-        assert (await client.get("/why/ada/read/salaries")).status_code == 403
+        denial = await client.get("/why/ada/read/salaries")
+        assert denial.status_code == 403
+        assert "blocks('engineering', 'accounts')" in denial.text
 
 
 async def test_the_next_request_sees_a_new_member_even_with_a_quote_in_the_name(url):
