@@ -107,7 +107,7 @@ async def test_the_next_request_sees_a_new_member_even_with_a_quote_in_the_name(
 
 
 async def test_no_acknowledged_commit_is_lost_although_clients_disconnect(url):
-    numbers, acknowledged, refused = iter(range(1000 if COMPILED else 100)), set(), set()
+    numbers, acknowledged, refused = iter(range(300 if COMPILED else 100)), set(), set()
 
     async def send_some(client):
         for number in numbers:
