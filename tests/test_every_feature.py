@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from aiokanren import compute, explain, run, var, variables
+from aiokanren import compute, explain, run, var, variables, why_not
 from aiokanren.transform import specialize
 from support.mixed_derivations import fewest_and_most
 from support.mixed_goals import Translation
@@ -64,3 +64,14 @@ async def test_every_way_to_run_a_program_gives_the_answers_of_brute_force(seed)
             continue
         miscounted = [each for each in counts if not fewest[each] <= counts[each] <= most[each]]
         assert name == "specialize" or not miscounted, f"{name}: {program}"
+
+
+@pytest.mark.parametrize("seed", range(28))
+async def test_why_not_explains_just_what_brute_force_leaves_out(seed):
+    program = Writer(Random(seed)).program()
+    expected, query = brute_force(program), Translation(program).query
+    found = await search(query)
+    for asked in [(0, 1, 2), *found[:1], *[each[::-1] for each in found[:2]]]:
+        failure = await why_not(query(*asked), max_steps=PATIENCE)
+        assert (failure is None) == (repr(asked) in expected), f"{asked}: {program}"
+        assert failure is None or failure.children, f"{failure}: {program}"
