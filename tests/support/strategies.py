@@ -2,7 +2,7 @@
 
 import pytest
 
-COMPLETE_STRATEGIES = ["auto", "interleave", "balanced", "fair", "breadth"]
+COMPLETE_STRATEGIES = ["auto", "interleave", "balanced", "fair", "breadth", "scheme"]
 ALL_STRATEGIES = [*COMPLETE_STRATEGIES, "depth"]
 
 # Far more steps than any search needs, so that starvation fails a test and does not hang it.

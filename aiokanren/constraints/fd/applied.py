@@ -6,22 +6,21 @@ from collections.abc import Callable, Hashable
 
 from aiokanren.compiler.blocks import Item
 from aiokanren.compiler.lowering import Lowering
-from aiokanren.constraints.fd.domains import INTEGERS, domain_of, make_integer, restrict
+from aiokanren.constraints.fd.comparisons import OnIntegers
+from aiokanren.constraints.fd.domains import domain_of, restrict
 from aiokanren.constraints.fd.functions import NARROWERS, View
 from aiokanren.constraints.fd.intervals import Bound
 from aiokanren.constraints.fd.membership import MODULE
-from aiokanren.constraints.propagators import Constraint, ConstraintType
+from aiokanren.constraints.propagators import Constraint
 from aiokanren.goals.arithmetic import expression_text
 from aiokanren.goals.atomic import Atomic, Primitive
-from aiokanren.goals.core import Goal, Spelling, Verbatim
+from aiokanren.goals.core import Spelling, Verbatim
 from aiokanren.goals.rewriting import with_terms
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.suspensions import retire
-from aiokanren.kernel.watches import Sort
 from aiokanren.native import Row, native
-from aiokanren.terms.cells import Ref, items_of, list_of, unaliased, walk
+from aiokanren.terms.cells import Ref, list_of, unaliased, walk
 from aiokanren.terms.printing import show
-from aiokanren.terms.values import Term
 
 
 class Applied(Primitive):
@@ -79,29 +78,15 @@ class StoreView(View):
 
 
 @native
-class Narrowing(ConstraintType):
-    template: Atomic  # the goal, on no terms
+class Narrowing(OnIntegers):
     narrow: Callable[[View], bool]
 
     def __init__(self, template: Atomic) -> None:
-        ConstraintType.__init__(self)
-        self.template = template
+        OnIntegers.__init__(self, template)
         self.narrow = NARROWERS[template.name]
 
     def identity(self) -> Hashable:
         return self.template.name
-
-    def implies(self, sort: Sort, place: int) -> bool:
-        return bool(sort.identity() == INTEGERS.identity())
-
-    def goal(self, terms: list[Term]) -> Goal:
-        return with_terms(self.template, terms)
-
-    def post(self, store: Store, left: Term, right: Term) -> bool:
-        for term in items_of(left):
-            if not make_integer(store, term):
-                return False
-        return ConstraintType.post(self, store, left, right)
 
     def propagate(self, store: Store, constraint: Constraint) -> bool:
         store.fuel -= 10 * len(constraint.args)

@@ -89,31 +89,14 @@ def bounds_of_product(coefficient: Any, factors: tuple[Ref, ...]) -> Interval:
 
 
 @native
-class Comparison(ConstraintType):
-    """The polynomial's value lies between two bounds, or, if `excludes`, is not zero."""
+class OnIntegers(ConstraintType):
+    """Makes each of its terms an integer."""
 
-    monomials: list[tuple[tuple[int, ...], int]]
-    linear_places: list[int]  # of the terms that count, or none if there is a product
-    least: Bound
-    most: Bound
-    excludes: bool
     template: Atomic  # the goal, on no terms
 
-    def __init__(
-        self, template: Atomic, polynomial: Polynomial, least: Bound, most: Bound, excludes: bool
-    ) -> None:
+    def __init__(self, template: Atomic) -> None:
+        ConstraintType.__init__(self)
         self.template = template
-        self.monomials = list(polynomial.items())
-        used = [places for places, coefficient in self.monomials if places and coefficient]
-        self.linear_places = [places[0] for places in used]
-        if any([len(places) > 1 for places in used]):
-            self.linear_places = []
-        self.least = least
-        self.most = most
-        self.excludes = self.waits_for_values = excludes
-
-    def identity(self) -> Hashable:
-        return tuple(self.monomials), self.least, self.most, self.excludes
 
     def implies(self, sort: Sort, place: int) -> bool:
         return bool(sort.identity() == INTEGERS.identity())
@@ -126,6 +109,33 @@ class Comparison(ConstraintType):
             if not make_integer(store, term):
                 return False
         return ConstraintType.post(self, store, left, right)
+
+
+@native
+class Comparison(OnIntegers):
+    """The polynomial's value lies between two bounds, or, if `excludes`, is not zero."""
+
+    monomials: list[tuple[tuple[int, ...], int]]
+    linear_places: list[int]  # of the terms that count, or none if there is a product
+    least: Bound
+    most: Bound
+    excludes: bool
+
+    def __init__(
+        self, template: Atomic, polynomial: Polynomial, least: Bound, most: Bound, excludes: bool
+    ) -> None:
+        OnIntegers.__init__(self, template)
+        self.monomials = list(polynomial.items())
+        used = [places for places, coefficient in self.monomials if places and coefficient]
+        self.linear_places = [places[0] for places in used]
+        if any([len(places) > 1 for places in used]):
+            self.linear_places = []
+        self.least = least
+        self.most = most
+        self.excludes = self.waits_for_values = excludes
+
+    def identity(self) -> Hashable:
+        return tuple(self.monomials), self.least, self.most, self.excludes
 
     def propagate(self, store: Store, constraint: Constraint) -> bool:
         store.fuel -= 4 * len(self.monomials)
