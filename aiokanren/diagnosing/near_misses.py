@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from difflib import SequenceMatcher
 from itertools import combinations, islice, permutations
 from typing import NamedTuple
 from uuid import UUID
@@ -20,9 +21,11 @@ from aiokanren.terms.values import Term, Variable
 LOOKALIKE, REORDERED, ONE_COLUMN = range(3)
 _MOST_COLUMNS = 8
 _MOST_ORDERS = 10
-_ROWS_READ = 20  # for each column
+_ROWS_READ = 50  # for each column
 _ROWS_READ_WHOLE = 500
 _LONGEST_NUMBER = 30  # characters
+_LONGEST_NAME = 80
+_LEAST_LIKENESS = 0.8
 
 
 class Miss(NamedTuple):
@@ -109,7 +112,15 @@ async def _lookalikes(prober: Prober, known: Known, goal: Goal) -> list[Miss]:
                 changed = about(goal, [*terms[:place], term, *terms[place + 1 :]])
                 for found in await prober.answers(1, known, [changed]):
                     return [Miss(LOOKALIKE, found.applied_to(changed), note)]
+    numbers = [int(each) if _is_numeral(each) else each for each in terms]
+    if sum(map(_is_numeral, terms)) > 1:
+        for found in await prober.answers(1, known, [about(goal, numbers)]):
+            return [Miss(LOOKALIKE, found.applied_to(about(goal, numbers)), "with int for str")]
     return []
+
+
+def _is_numeral(term: Term) -> bool:
+    return type(term) is str and term.isdecimal() and len(term) < _LONGEST_NUMBER
 
 
 def _spellings(value: object) -> list[object]:
@@ -137,6 +148,17 @@ def mistaken_for(found: Term, wanted: Term) -> str:
         is_same_text = str(one).strip().casefold() == str(other).strip().casefold()
         if type(one) is not type(other) and (is_same_text or (one == other) is True):
             return f"{show([found])} is of type {type(one).__name__}, not {type(other).__name__}"
-        if is_same_text and isinstance(one, str) and one != other:
-            return "spelt a little differently"
+        if type(one) is type(other) is str and one != other:
+            return "spelt a little differently" if is_same_text or _is_typo(one, other) else ""
     return ""
+
+
+def _is_typo(one: str, other: str) -> bool:
+    """Names that differ in their digits are taken to be meant."""
+    if max(len(one), len(other)) > _LONGEST_NAME or _digits(one) != _digits(other):
+        return False
+    return SequenceMatcher(None, one, other).ratio() >= _LEAST_LIKENESS
+
+
+def _digits(text: str) -> list[str]:
+    return [each for each in text if each.isdigit()]

@@ -10,7 +10,7 @@ from aiokanren.explaining.proof import Proof
 from aiokanren.goals.analysis import captured_variables, reachable
 from aiokanren.goals.answer import Constrained
 from aiokanren.goals.atomic import Eq
-from aiokanren.goals.core import Conj, Effects, Goal
+from aiokanren.goals.core import Conj, Effects, Goal, fail
 from aiokanren.goals.rewriting import (
     equation,
     substitute,
@@ -35,7 +35,10 @@ _MOST_PROBES = 800
 _INHERITED = ("strategy", "concurrency", "max_memory", "interrupt")
 # What a goal raises that waits for a value, or gets one that it was not written for. A database
 # server's error is none of these, and must reach the caller, whose transaction it has aborted.
-_REFUSALS = (TypeError, ValueError, LookupError, ArithmeticError, AttributeError, KanrenError)
+_REFUSALS = (
+    TypeError, ValueError, LookupError, ArithmeticError, AttributeError, AssertionError,
+    RuntimeError, KanrenError,
+)  # fmt: skip
 
 
 class Known(NamedTuple):
@@ -51,7 +54,9 @@ class Known(NamedTuple):
         return {variable.serial: term for variable, term in self.values.items()}
 
     def applied_to(self, goal: Goal) -> Goal:
-        return substitute(goal, self.by_serial())
+        """The goal as it is written, if it cannot even be stated of these values."""
+        applied = substitute(goal, self.by_serial())
+        return goal if applied is fail else applied
 
     def without(self, variables: Iterable[Variable]) -> "Known":
         serials = {each.serial for each in variables}
@@ -117,7 +122,9 @@ class Prober:
         holder = Eq("eq", [answer.value if isinstance(answer, Constrained) else answer])
         self.kept += [holder, constraints]
         terms = items_of(holder.terms[0])
-        names: dict[Hashable, Term] = {serial: Var("_") for serial in variables_in(terms)}
+        names: dict[Hashable, Term] = {
+            serial: Var(f"_{n}") for n, serial in enumerate(variables_in(terms))
+        }
         for variable, term in reversed(list(zip(variables, terms, strict=True))):
             if isinstance(term, Variable) and isinstance(variable, Var) and variable.name:
                 names[term.serial] = _stand_in(variable)

@@ -6,10 +6,11 @@ from aiokanren.diagnosing.failure import Failure, clip
 from aiokanren.diagnosing.near_misses import ONE_COLUMN, Miss, mistaken_for, near_rows, other_values
 from aiokanren.diagnosing.probing import Known, Prober
 from aiokanren.facts.table import FactsCall
-from aiokanren.goals.atomic import Eq
+from aiokanren.goals.atomic import Atomic, Eq, Primitive
 from aiokanren.goals.core import Conj, Goal, Not
+from aiokanren.goals.rewriting import written_variables
 from aiokanren.host.aggregates import Aggregate
-from aiokanren.host.goals import Compute, Where
+from aiokanren.host.goals import Compute, FunctionGoal, Where
 from aiokanren.host.objects import HasAttrs
 from aiokanren.sources.goals import SourceCall
 from aiokanren.terms.cells import LIST, Cell, items_of, same_atom
@@ -42,10 +43,7 @@ async def describe_leaf(prober: Prober, failure: Failure, goal: Goal, known: Kno
     elif is_table(goal):
         failure.reason, misses = "no such row", await near_rows(prober, known, shown)
     elif isinstance(goal, Not):
-        failure.reason = "the negated goal holds"
-        proof = await prober.proof(known, goal.goal)
-        is_empty = proof is None or (type(proof.goal) is Conj and not proof.children)
-        failure.proof = None if is_empty else proof
+        await _describe_negation(prober, failure, goal, known)
     elif type(goal) is Eq:
         failure.reason = _difference(*shown._terms())
     elif isinstance(goal, Compute | Aggregate):
@@ -57,10 +55,32 @@ async def describe_leaf(prober: Prober, failure: Failure, goal: Goal, known: Kno
         failure.reason = "an attribute is missing or differs"
         for place in range(1, len(goal.terms)):
             misses += await other_values(prober, known, shown, place)
+    elif isinstance(goal, Where):
+        failure.reason = "the test is false"
+    elif shown is goal and (values := _values_of(goal, known)):
+        failure.reason = f"it cannot hold with {values}"
     else:
-        failure.reason = "the test is false" if isinstance(goal, Where) else "it does not hold"
+        failure.reason = "it does not hold"
+        if isinstance(goal, Atomic) and not isinstance(goal, Primitive | FunctionGoal):
+            misses = await near_rows(prober, known, shown)
     set_near(failure, misses)
     return misses[0].kind if misses else ONE_COLUMN + 1
+
+
+async def _describe_negation(prober: Prober, failure: Failure, goal: Not, known: Known) -> None:
+    proof = await prober.proof(known, goal.goal)
+    if proof is None and await prober.has_answer(known, [goal.goal]) is False:
+        failure.reason = "nor does the negated goal hold, as when a program has no stable model"
+        return
+    failure.reason = "the negated goal holds"
+    if proof is not None and (type(proof.goal) is not Conj or proof.children):
+        failure.proof = proof
+
+
+def _values_of(goal: Goal, known: Known) -> str:
+    pairs = [(each, known.values[each]) for each in written_variables(goal).values()]
+    texts = [f"{each!r} = {show([term])}" for each, term in pairs if not isinstance(term, Variable)]
+    return clip(", ".join(texts))
 
 
 async def _broken_constraint(prober: Prober, goal: Goal, known: Known) -> str:

@@ -33,6 +33,7 @@ from aiokanren import (
 from aiokanren.constraints import fd
 from aiokanren.relations import membero
 from aiokanren.sql import Database
+from aiokanren.stable import Program
 
 parent = Facts([("ada", "byron"), ("byron", "john"), ("anne", "ada")], name="parent")
 age = Facts([("ada", 36), ("byron", 7.0)], name="age")
@@ -67,6 +68,9 @@ def nodes(failure):
         (parent("ada", "john"), "near: parent('ada', 'byron')"),
         (age("byron", 7), "near: age('byron', 7.0), 7.0 is of type float, not int"),
         (age("Ada", x), "near: age('ada', 36), spelt a little differently"),
+        (parent(x, "byronn"), "near: parent('ada', 'byron'), spelt a little differently"),
+        (Facts([(1, 2)])("1", "2"), "near: facts(1, 2), with int for str"),
+        (eq(x, "a") & fd.less(x, 9), "less(x, 9): it cannot hold with x = 'a'"),
         (stock("tea", 1), "near: stock(1, 'tea'), in another order"),
         (stock(1.0, "tea"), "near: stock(1, 'tea'), 1 is of type int, not float"),
         (where(operator.lt, x, 3) & age("ada", x), "where(lt, 36, 3): the test is false"),
@@ -176,7 +180,8 @@ def test_a_source_is_given_no_made_up_value_and_may_refuse_an_open_column():
     @source
     async def careless(key, value):
         asked.append(key)
-        yield key, {"a": 1}[key]
+        assert key == "a"
+        yield key, 1
 
     assert list(map(repr, ask(careless("a", 2)).near)) == ["careless('a', 1)"]
     assert {each for each in asked if isinstance(each, str | int)} == {"a"}
@@ -191,6 +196,14 @@ def test_an_error_that_may_have_aborted_a_transaction_is_not_hidden():
 
     with pytest.raises(ConnectionError):
         ask(remote("a", 2))
+
+
+def test_a_program_with_no_model_is_not_said_to_prove_a_negated_rule():
+    program = Program()
+    banned = program.rule(lambda user: eq(user, "bob"))
+    assert list(map(repr, ask(banned("Bob")).near)) == [repr(banned("bob"))]
+    program.forbid(banned("bob"))
+    assert "no stable model" in ask(~banned("zed")).reason
 
 
 def test_sql_rows_are_near():

@@ -190,3 +190,12 @@ def test_an_endless_table_is_not_told_to_raise_the_limit():
     with pytest.raises(SearchLimitError, match="counto are still growing") as raised:
         run_sync(None, x, counto(x), max_steps=1000)
     assert "Raise the limit" not in str(raised.value)
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+async def test_a_deny_rule_warns_of_a_number_that_is_written_as_text(is_late):
+    denial = fresh(
+        lambda a: less(1000, a) & eq(a, "5000") if is_late else eq(a, "5000") & less(1000, a)
+    )
+    with pytest.warns(KanrenWarning, match="written as a str"):
+        assert await holds(~denial)

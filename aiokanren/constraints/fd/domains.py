@@ -62,7 +62,8 @@ class Domain(Finite):
         if Finite.post(self, store, left, right):
             return True
         value = walk(left)
-        if type(value) is Atom and type(left) is Ref and self.is_from_arithmetic(left):
+        may_be_number = type(value) is Atom or type(value) is str
+        if may_be_number and type(left) is Ref and self.is_from_arithmetic(left):
             as_integer(value)  # for its warning
         return False
 

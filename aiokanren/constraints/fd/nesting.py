@@ -44,6 +44,11 @@ def as_integer(term: Term) -> Term:
             f"Finite domains are about ints, so none of their goals holds of a "
             f"{type(value_of(term)).__name__}. For other numbers write where(operator.lt, a, b)."
         )
+    elif type(number) is str and number.lstrip("+-").replace(".", "", 1).isdecimal():
+        warn(
+            "Finite domains are about ints, so none of their goals holds of a number that is "
+            "written as a str. Convert it first, as with compute(number, int, text)."
+        )
     return None
 
 
