@@ -98,7 +98,7 @@ def test_a_finite_program_keeps_its_answers_when_only_reordering_ends_the_query(
 
 
 @fewer_examples
-@given(committing(programs()), st.sampled_from(COMPLETE_STRATEGIES[1:]))
+@given(committing(programs()), st.sampled_from(["interleave", "balanced", "fair", "breadth"]))
 def test_committed_choices_choose_as_they_do_without_reordering(program, strategy):
     expected, finished = solve(program, strategy)
     assume(finished)

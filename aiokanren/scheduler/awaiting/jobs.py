@@ -156,10 +156,10 @@ class Job(Supplier):
             self._end()
             raise
 
-    def _never_ran(self) -> None:
+    def _never_ran(self, cancellation: BaseException) -> None:
         if self in self.pool.running:
             if not self.is_cancelled:
-                self._fail(anyio.get_cancelled_exc_class()())
+                self._fail(cancellation)
             self._end()
 
     async def _run(self) -> None:

@@ -44,22 +44,27 @@ class Spawner:
         else:
             self._loop = sys.modules["asyncio"].get_running_loop()
             self._call_soon = self._loop.call_soon_threadsafe
+            self._tasks = _tasks.get(set())  # the loop itself holds its tasks only weakly
+            _tasks.set(self._tasks)
 
     def spawn(
-        self, work: Callable[[], Coroutine[object, None, None]], never_ran: Callable[[], None]
+        self,
+        work: Callable[[], Coroutine[object, None, None]],
+        never_ran: Callable[[BaseException], None],
     ) -> None:
-        """`never_ran` is called instead, if the task is cancelled before its first step."""
+        """`never_ran` is called instead, if the task is cancelled before its first step.
+
+        That call is in no task, so older versions of anyio cannot tell it which library runs.
+        """
         if self.is_trio:
             sys.modules["trio"].lowlevel.spawn_system_task(work, context=copy_context())
             return
-        tasks = _tasks.get(None)  # the loop itself holds its tasks only weakly
-        if tasks is None:
-            _tasks.set(tasks := set())
+        tasks = self._tasks
 
         def notice_end(task: "Task[None]") -> None:
             tasks.discard(task)
             if task.cancelled():
-                never_ran()
+                never_ran(sys.modules["asyncio"].CancelledError())
 
         task = self._loop.create_task(work())
         tasks.add(task)
