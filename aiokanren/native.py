@@ -60,6 +60,11 @@ def address_of(value: object) -> Address:
     return value
 
 
+def scatter(value: object) -> int:
+    """A number that depends on which object it is, for a table that compares by identity."""
+    return id(value) >> 4
+
+
 def at_address(address: Address) -> Any:
     """Something else must keep the object alive."""
     return address
@@ -72,6 +77,18 @@ def blank_row(size: int) -> Row:
 
 def fill(row: Row, index: int, value: Any) -> None:
     row[index] = value
+
+
+def refill(row: Row, index: int, value: Any) -> None:
+    row[index] = value
+
+
+def recycle_row(row: Row) -> None:
+    """For a local that is not used again. If nothing else has the row, `blank_row` may reuse it."""
+
+
+def call_with_row(function: Callable[..., object], row: Row) -> object:
+    return function(*row)
 
 
 def replace_item(items: list[Any], index: int, value: Any) -> None:

@@ -50,7 +50,7 @@ def _released_by(node: ast.AST) -> str | None:
             return _items_of(container)
         case ast.Call(func=ast.Attribute(value=container, attr=method)) if method in _REMOVERS:
             return _items_of(container)
-        case ast.Call(func=ast.Name(id="replace_item"), args=[container, *_]):
+        case ast.Call(func=ast.Name(id="refill" | "replace_item"), args=[container, *_]):
             return _items_of(container)
     return None
 

@@ -11,7 +11,6 @@ _C_API = {
     "PyList_SET_ITEM": "void PyList_SET_ITEM(object, Py_ssize_t, object)",
     "PyTuple_GET_ITEM": "PyObject* PyTuple_GET_ITEM(object, Py_ssize_t)",
     "PyTuple_SET_ITEM": "void PyTuple_SET_ITEM(object, Py_ssize_t, object)",
-    "PyTuple_New": "tuple PyTuple_New(Py_ssize_t)",
     "PyByteArray_AS_STRING": "char* PyByteArray_AS_STRING(object)",
     "PySequence_Fast_ITEMS": "PyObject** PySequence_Fast_ITEMS(object)",
     "memcmp": "int memcmp(void*, void*, size_t)",
@@ -20,7 +19,7 @@ _C_API = {
     "PyObject_GC_UnTrack": "void PyObject_GC_UnTrack(void*)",
     "PyObject_Malloc": "void* PyObject_Malloc(size_t)",
     "PyObject_Free": "void PyObject_Free(void*)",
-    "PyObject_Init": "PyObject* PyObject_Init(PyObject*, PyTypeObject*)",
+    "PyObject_Vectorcall": "object PyObject_Vectorcall(object, PyObject**, size_t, PyObject*)",
     "PyObject_TypeCheck": "bint PyObject_TypeCheck(PyObject*, PyTypeObject*)",
     "PyErr_NoMemory": "PyObject* PyErr_NoMemory() except NULL",
     "retain": 'PyObject* retain "Py_NewRef"(object)',
@@ -28,17 +27,77 @@ _C_API = {
     "adopt": 'object adopt "(PyObject*)"(PyObject*)',
 }
 
+# Each module keeps a few empty rows of each small size, linked through their first place.
+_SPARE_ROWS = """
+#ifndef SPARE_ROW_SIZES
+#define SPARE_ROW_SIZES 10
+static struct { PyObject *first; int count; } spare_rows[SPARE_ROW_SIZES];
+#endif"""
+_BLANK_ROW = """
+static CYTHON_INLINE PyObject *blank_row(Py_ssize_t size) {
+    PyObject *row = size < SPARE_ROW_SIZES ? spare_rows[size].first : NULL;
+    if (row != NULL) {
+        spare_rows[size].first = PyTuple_GET_ITEM(row, 0);
+        spare_rows[size].count--;
+        PyTuple_SET_ITEM(row, 0, NULL);
+    } else if ((row = PyTuple_New(size)) != NULL) {
+        PyObject_GC_UnTrack(row);
+    }
+    return row;
+}"""
+_RECYCLE_ROW = """
+static CYTHON_INLINE void recycle_row(PyObject *row) {
+    Py_ssize_t size = PyTuple_GET_SIZE(row);
+    if (Py_REFCNT(row) != 1 || size == 0 || size >= SPARE_ROW_SIZES) return;
+    if (spare_rows[size].count >= 256) return;
+    PyObject_GC_UnTrack(row);
+#if PY_VERSION_HEX >= 0x030E0000
+    ((PyTupleObject *)row)->ob_hash = -1;
+#endif
+    for (Py_ssize_t place = 0; place < size; place++)
+        Py_CLEAR(((PyTupleObject *)row)->ob_item[place]);
+    PyTuple_SET_ITEM(row, 0, spare_rows[size].first);
+    spare_rows[size].first = Py_NewRef(row);
+    spare_rows[size].count++;
+}"""
+# A struct's class is static, so there is no more to do unless the interpreter counts its objects.
+_AS_NEW_OBJECT = """
+static CYTHON_INLINE PyObject *as_new_object(PyObject *memory, PyTypeObject *cls) {
+#ifdef Py_REF_DEBUG
+    return PyObject_Init(memory, cls);
+#else
+    memory->ob_type = cls;
+#if PY_VERSION_HEX >= 0x030E0000 && SIZEOF_VOID_P > 4
+    memory->ob_refcnt_full = 0;
+#endif
+    memory->ob_refcnt = 1;
+    return memory;
+#endif
+}"""
+
+
+def _in_c(declaration: str, source: str) -> str:
+    return f'cdef extern from *:\n    """{source}\n    """\n    {declaration}'
+
+
 _HELPERS = {
     "Borrowed": "ctypedef PyObject* Borrowed",
-    "blank_row": """
-cdef inline tuple blank_row(Py_ssize_t size):
-    cdef tuple row = <tuple>PyTuple_New(size)
-    PyObject_GC_UnTrack(<void*>row)
-    return row""",
+    "blank_row": _in_c("tuple blank_row(Py_ssize_t)", _SPARE_ROWS + _BLANK_ROW),
+    "recycle_row": _in_c("void recycle_row(tuple) noexcept", _SPARE_ROWS + _RECYCLE_ROW),
+    "as_new_object": _in_c("PyObject* as_new_object(PyObject*, PyTypeObject*)", _AS_NEW_OBJECT),
+    "call_with_row": """
+cdef inline object call_with_row(object function, tuple row):
+    return PyObject_Vectorcall(function, PySequence_Fast_ITEMS(row), len(row), NULL)""",
     "fill": """
 cdef inline void fill(tuple row, Py_ssize_t index, object value) noexcept:
     Py_INCREF(value)
     PyTuple_SET_ITEM(row, index, value)""",
+    "refill": """
+cdef inline void refill(tuple row, Py_ssize_t index, object value) noexcept:
+    cdef PyObject* old = PyTuple_GET_ITEM(row, index)
+    Py_INCREF(value)
+    PyTuple_SET_ITEM(row, index, value)
+    release(old)""",
     "replace_item": """
 cdef inline void replace_item(list items, Py_ssize_t index, object value) noexcept:
     cdef PyObject* old = PyList_GET_ITEM(items, index)
@@ -74,6 +133,9 @@ cdef inline void untrack(object value) noexcept:
     "address_of": """
 cdef inline Py_ssize_t address_of(object value) noexcept:
     return <Py_ssize_t><PyObject*>value""",
+    "scatter": """
+cdef inline Py_ssize_t scatter(object value) noexcept:
+    return <Py_ssize_t>(<size_t><PyObject*>value >> 4)""",
     "at_address": """
 cdef inline object at_address(Py_ssize_t address):
     return <object><PyObject*>address""",
@@ -96,7 +158,7 @@ cdef inline PyObject* allocate(Spares* spares, PyTypeObject* cls, size_t size) e
         memory = <PyObject*>PyObject_Malloc(size)
         if memory == NULL:
             PyErr_NoMemory()
-    return PyObject_Init(memory, cls)""",
+    return as_new_object(memory, cls)""",
     "recycle": """
 cdef inline void recycle(Spares* spares, PyObject* dead) noexcept:
     if spares.count < 256:
@@ -125,6 +187,12 @@ cdef inline int fill(tuple row, Py_ssize_t index, object value) except -1:
         raise ValueError("a place of a row was filled twice")
     Py_INCREF(value)
     PyTuple_SET_ITEM(row, index, value)""",
+    "refill": """
+cdef inline int refill(tuple row, Py_ssize_t index, object value) except -1:
+    cdef PyObject* old = borrow(PyTuple_GET_ITEM(row, checked_index(row, index)))
+    Py_INCREF(value)
+    PyTuple_SET_ITEM(row, index, value)
+    release(old)""",
     "replace_item": """
 cdef inline int replace_item(list items, Py_ssize_t index, object value) except -1:
     items[checked_index(items, index)] = value""",
@@ -137,6 +205,9 @@ cdef inline PyObject* borrow(PyObject* held) except NULL:
     "recycle": """
 cdef inline void recycle(Spares* spares, PyObject* dead) noexcept:
     PyObject_Free(dead)""",
+    "recycle_row": """
+cdef inline void recycle_row(tuple row) noexcept:
+    pass""",
 }
 
 

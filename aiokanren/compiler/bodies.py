@@ -6,7 +6,8 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 from typing import Final
 
-from aiokanren.compiler.blocks import Item, Local
+from aiokanren.compiler.blocks import Item
+from aiokanren.compiler.items import Local
 from aiokanren.compiler.lowering import Dialect, Lowering
 from aiokanren.goals.core import Conj, Disj, Fresh, Goal
 from aiokanren.goals.rebinding import GlobalUse

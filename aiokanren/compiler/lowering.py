@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import Final, NamedTuple, TypeVar
 
-from aiokanren.compiler.blocks import Block, Item, Local, assemble
+from aiokanren.compiler.assembling import assemble
+from aiokanren.compiler.blocks import Block, Item
+from aiokanren.compiler.items import Check, Invocation, Local, Pattern
 from aiokanren.goals.atomic import Eq
 from aiokanren.goals.core import Conj, Disj, Fresh, Goal, succeed
 from aiokanren.goals.owners import VariableOwner
 from aiokanren.goals.relation import Definition
-from aiokanren.kernel.clauses import Check, Clauses, Invocation
+from aiokanren.kernel.clauses import Clauses
 from aiokanren.kernel.index import MOST_CLAUSES
 from aiokanren.kernel.machine import Procedure
-from aiokanren.kernel.patterns import Pattern
 from aiokanren.kernel.watches import Checker
 from aiokanren.native import native
 from aiokanren.recursion import Recursive, evaluate
@@ -112,6 +113,7 @@ class Lowering:
         elif (inner := self.lower_other(goal, items)) is not None:
             evaluate(inner)
         is_one_block = len(items) == 1 and len(self.blocks) > 0 and items[0] is self.blocks[-1]
+        is_one_block = is_one_block and self.blocks[-1].is_disjunction
         is_same = is_one_block and self.blocks[-1].procedure.is_delayed == procedure.is_delayed
         if is_same and not self.preamble:
             root: Block = self.blocks.pop()

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from typing import Final
 
-from aiokanren.compiler.blocks import Block, Item, Local
+from aiokanren.compiler.blocks import Block, Item
 from aiokanren.compiler.bodies import is_library_body, lower_call
 from aiokanren.compiler.clause_order import base_cases_first
+from aiokanren.compiler.items import Check, Invocation, Local, Pattern
 from aiokanren.compiler.lowering import Dialect, Lowering
 from aiokanren.goals.analysis import promises, subgoals
 from aiokanren.goals.core import Disj, Effects, Goal
 from aiokanren.goals.relation import Body, Call, Definition
-from aiokanren.kernel.clauses import Check, Invocation
-from aiokanren.kernel.patterns import Pattern
-from aiokanren.kernel.watches import Checker
 from aiokanren.native import inline, native
 from aiokanren.recursion import Recursive
-from aiokanren.terms.cells import LIST, NIL
 from aiokanren.terms.values import Term
 
 MOST_INLINED_GOALS: Final = 12
@@ -60,7 +57,7 @@ def makes_two_calls(items: list[Item]) -> bool:
 
 
 def with_tests_inlined(items: list[Item]) -> list[Item]:
-    """Makes checks of calls such as `where`, which take their first term and a chain of the rest.
+    """Makes checks of calls such as `where`.
 
     Such a check may put its work off until after the clause's other checks, so those that follow
     it must not depend on the order.
@@ -68,12 +65,11 @@ def with_tests_inlined(items: list[Item]) -> list[Item]:
     backwards: list[Item] = []
     room: int = MOST_TESTS
     for item in reversed(items):
-        checker = item.procedure.as_checker() if type(item) is Invocation and room else None
-        if type(item) is Invocation and isinstance(checker, Checker):
-            rest = NIL if len(item.templates) == 1 else item.templates[-1]
-            for template in item.templates[-2:0:-1]:
-                rest = Pattern(template, rest, LIST)
-            item = Check(checker, item.templates[0], rest)
+        check = (
+            item.procedure.as_check(item.templates) if type(item) is Invocation and room else None
+        )
+        if isinstance(check, Check):
+            item = check
             room -= 1
         elif type(item) is not Check:
             room = MOST_TESTS
@@ -173,7 +169,9 @@ def is_logical(item: Item, depth: int) -> bool:
     if type(item) is Check:
         return is_movable(item)
     if type(item) is Block:
-        return depth > 0 and all([is_logical(e, depth - 1) for each in item.clauses for e in each])
+        if depth == 0 or not item.is_disjunction:
+            return False
+        return all([is_logical(e, depth - 1) for each in item.clauses for e in each])
     if type(item) is not Invocation or item.goal is None:
         return False
     if type(item.goal) is not Call:

@@ -119,7 +119,7 @@ class Guarded(Clauses):
     def is_guess(self, trials: list[Trial]) -> bool:
         """Whether going on would do more than read the arguments."""
         first: Trial = trials[0]
-        return bool(first.bound) or not any([clause.checks for clause in self.clauses])
+        return bool(first.bound) or not any([clause.tests for clause in self.clauses])
 
     def viable_clauses(self, machine: Machine) -> list[Trial]:
         candidates = select(self.switches, self.every_clause, machine.args)

@@ -35,7 +35,7 @@ def try_clause(machine: Machine, clause: Clause) -> Trial | None:
     store.fuel -= 20
     was_on_trial, store.is_on_trial = store.is_on_trial, True
     trial: Trial | None = None
-    if passes(store, clause.checks, machine.args, machine.registers) and propagate_due(
+    if passes(store, clause.tests, machine.args, machine.registers) and propagate_due(
         store, [], TRIAL_PROPAGATIONS
     ):
         trial = summarize(store, version, began)

@@ -12,6 +12,7 @@ from aiokanren.terms.values import Term
 
 LEAST_KEPT: Final = 32  # items
 MOST_KEPT: Final = 16  # conversions
+SCALARS: Final = (float, bool, bytes, type(None))
 
 
 @native
@@ -52,8 +53,14 @@ UNSHARED: Final = count_unshared()
 
 def known_value(store: Store, term: Term) -> object:
     """None unless it has been kept."""
-    conversion: Conversion | None = store.conversions.get(term) if len(store.conversions) else None  # type: ignore[assignment]
-    return None if conversion is None else conversion.value()
+    if term is store.last_converted:
+        return store.last_tuple
+    conversion: Conversion | None = store.conversions.get(term) if store.conversions else None  # type: ignore[assignment]
+    if conversion is None:
+        return None
+    if type(conversion.original) is tuple:
+        store.last_converted, store.last_tuple = term, conversion.original
+    return conversion.value()
 
 
 def keep_if_flat(store: Store, term: Term, value: object) -> None:
@@ -76,6 +83,6 @@ def is_unchangeable(pending: list[object]) -> bool:
         item = pending.pop()
         if type(item) is tuple:
             pending += item
-        elif type(item) not in (int, str, float, bool, bytes, type(None)):
+        elif type(item) is not int and type(item) is not str and type(item) not in SCALARS:
             return False
     return not pending

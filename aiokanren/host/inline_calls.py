@@ -13,9 +13,11 @@ from inspect import isawaitable, iscoroutine, iscoroutinefunction
 from time import perf_counter
 from typing import Final
 
+from aiokanren.compiler.items import Check, Pattern
 from aiokanren.goals.variables import name_free
 from aiokanren.host.calling import TAKE_LARGE_RESULT, CallOnValues
 from aiokanren.host.conversions import keep_if_flat, known_value
+from aiokanren.kernel.clauses import Evaluator
 from aiokanren.kernel.delays import WhenGround, put_off, wait_for
 from aiokanren.kernel.guards import (
     AT_LEAST,
@@ -30,10 +32,21 @@ from aiokanren.kernel.guards import (
 from aiokanren.kernel.handles import Namespace
 from aiokanren.kernel.machine import Machine, Procedure, call, row_of
 from aiokanren.kernel.store import Store
+from aiokanren.kernel.templates import FIRST, Template, build, existing, match
 from aiokanren.kernel.unify import unify
-from aiokanren.kernel.watches import Checker, settle
-from aiokanren.native import Row, at_address, blank_row, borrowing, fill, inline, native
-from aiokanren.terms.cells import FALSE, NIL, TRUE, Cell, Ref, value_of, walk
+from aiokanren.kernel.watches import settle
+from aiokanren.native import (
+    Row,
+    at_address,
+    blank_row,
+    borrowing,
+    call_with_row,
+    fill,
+    inline,
+    native,
+    recycle_row,
+)
+from aiokanren.terms.cells import FALSE, LIST, NIL, TRUE, Cell, Ref, value_of
 from aiokanren.terms.loans import Loan
 from aiokanren.terms.reify import Reifier, flat_value
 from aiokanren.terms.values import Term
@@ -70,20 +83,22 @@ class OnValues(WhenGround):
         WhenGround.__init__(self, target, range(target.outputs, count))
         self.function = function
 
-    def as_checker(self) -> object:
-        goal = self.target.goal()  # type: ignore[attr-defined]
-        is_fit = 0 < len(goal.terms) <= MOST_TERMS and not iscoroutinefunction(goal.function)
-        return InlineCall(self, self.target) if is_fit else None  # type: ignore[arg-type]
+    def as_check(self, terms: list[Term]) -> object:
+        target: CallOnValues = self.target  # type: ignore[assignment]
+        if not 0 < len(terms) <= MOST_TERMS or iscoroutinefunction(target.goal().function):
+            return None
+        operands: Term = NIL
+        for term in reversed(terms[target.outputs :]):
+            operands = Pattern(term, operands, LIST)
+        return Check(InlineCall(self, target), operands, terms[0] if target.outputs else NIL)
 
 
 @native
-class InlineCall(Checker):
-    """Takes the goal's first term, and a chain of the others that ends in the last."""
-
+class InlineCall(Evaluator):
     delayed: OnValues
     target: CallOnValues
     function: Loan[Callable[..., object]]
-    count: int
+    inputs: int
     outputs: int
     operation: int
     # What a call costs decides only when the search pauses, so all queries may share it.
@@ -95,12 +110,10 @@ class InlineCall(Checker):
         self.delayed = delayed
         self.target = target
         self.function = delayed.function
-        self.count = len(goal.terms)
         self.outputs = target.outputs
+        self.inputs = len(goal.terms) - self.outputs
         known = SUMS if self.outputs else COMPARISONS
-        self.operation = (
-            known.get(id(goal.function), NO_GUARD) if self.count - self.outputs == 2 else NO_GUARD
-        )
+        self.operation = known.get(id(goal.function), NO_GUARD) if self.inputs == 2 else NO_GUARD
         self.fuel = ALL_FUEL
         self.untimed = 0
 
@@ -110,27 +123,67 @@ class InlineCall(Checker):
     def runs_users_code(self) -> bool:
         return self.operation == NO_GUARD
 
-    def post(self, store: Store, left: Term, right: Term) -> bool:
-        if self.operation != NO_GUARD and self.outputs == 0:
+    @borrowing
+    def evaluate(
+        self, store: Store, operands: Template, output: Template, args: Row, registers: Row
+    ) -> bool:
+        if self.operation != NO_GUARD and operands.head.form < FIRST > operands.tail.head.form:
+            left = existing(operands.head, args, registers)
+            right = existing(operands.tail.head, args, registers)
             if type(left) is int and type(right) is int:
-                return compare(self.operation, left, right)
-        elif self.operation != NO_GUARD:
-            operands: Cell = right
-            result = calculate(self.operation, operands.head, operands.tail)
-            if result is not None:
-                store.fuel -= 2
-                return unify(store, left, result)
-        if len(store.woken) and not settle(store):
+                if self.outputs == 0:
+                    return compare(self.operation, left, right)
+                number = calculate(self.operation, left, right)
+                if number is not None:
+                    store.fuel -= 2
+                    return match(store, output, number, args, registers)
+        if store.woken and not settle(store):
             return False
-        if len(store.due) or self.count <= self.outputs:
-            return self.call_slowly(store, self.terms_of(left, right))
-        return self.call_quickly(store, left, right)
+        terms = blank_row(self.inputs)
+        for place in range(self.inputs):
+            fill(terms, place, build(store, operands.head, args, registers))
+            operands = operands.tail
+        passed = self.call(store, terms, output, args, registers)
+        recycle_row(terms)
+        return passed
 
-    def terms_of(self, left: Term, right: Term) -> Row:
-        terms = blank_row(self.count)
-        for place in range(self.count):
-            fill(terms, place, term_at(left, right, place, self.count))
-        return terms
+    def call(self, store: Store, terms: Row, output: Template, args: Row, registers: Row) -> bool:
+        values = None if store.due or self.inputs == 0 else quick_values(store, terms)
+        if values is None:
+            return self.call_slowly(store, self.with_output(store, terms, output, args, registers))
+        function = at_address(self.function.address)
+        self.untimed -= 1
+        began = None if self.untimed > 0 else perf_counter()
+        is_done: bool = False
+        try:  # compiled, `finally` costs nothing, and `except` as much as the rest of the call
+            result = call_with_row(function, values)
+            if began is not None:
+                self.note_time(perf_counter() - began)
+            store.fuel -= self.fuel
+            if store.notice_result is not None:
+                store.notice_result(store, function, result)
+            if self.outputs == 0 and type(result) is bool:
+                passed: bool = result is True
+            elif self.outputs and (type(result) is int or type(result) is str):
+                passed = match(store, output, result, args, registers)
+            else:
+                terms = self.with_output(store, terms, output, args, registers)
+                passed = self.take(store, terms, result)
+            is_done = True
+        finally:
+            if not is_done:
+                terms = self.with_output(store, terms, output, args, registers)
+                store.culprit = partial(self.target.describe, terms)
+        recycle_row(values)
+        return passed
+
+    def with_output(
+        self, store: Store, terms: Row, output: Template, args: Row, registers: Row
+    ) -> Row:
+        """All the terms of the goal."""
+        if len(terms) == self.outputs + self.inputs:
+            return terms
+        return row_of([build(store, output, args, registers), *terms])
 
     def call_slowly(self, store: Store, terms: Row) -> bool:
         unbound = [] if len(store.due) else self.delayed.blockers(store, terms, None)
@@ -140,84 +193,24 @@ class InlineCall(Checker):
             put_off(store, self.delayed, terms)
         return True
 
-    def call_quickly(self, store: Store, left: Term, right: Term) -> bool:
-        """The first three values are passed without a tuple, which would cost as much again."""
-        start: int = self.outputs
-        count: int = self.count
-        first = quick_value(store, term_at(left, right, start, count))
-        second: object = None
-        third: object = None
-        others: list[object] | None = None
-        if start + 1 < count:
-            second = quick_value(store, term_at(left, right, start + 1, count))
-        if start + 2 < count:
-            third = quick_value(store, term_at(left, right, start + 2, count))
-        is_ready = first is not NOT_QUICK and second is not NOT_QUICK and third is not NOT_QUICK
-        if start + 3 < count:
-            others = []
-            for place in range(start + 3, count):
-                others.append(quick_value(store, term_at(left, right, place, count)))
-                is_ready = is_ready and others[-1] is not NOT_QUICK
-        if not is_ready:
-            return self.call_slowly(store, self.terms_of(left, right))
-        function = at_address(self.function.address)
-        self.untimed -= 1
-        began = None if self.untimed > 0 else perf_counter()
-        try:
-            if start + 1 == count:
-                result = function(first)
-            elif start + 2 == count:
-                result = function(first, second)
-            elif others is None:
-                result = function(first, second, third)
-            else:
-                result = function(first, second, third, *others)
-            if began is not None:
-                self.note_time(perf_counter() - began)
-            store.fuel -= self.fuel
-            if store.notice_result is not None:
-                store.notice_result(store, function, result)
-            return self.take(store, left, right, result)
-        except BaseException:
-            store.culprit = partial(self.target.describe, self.terms_of(left, right))
-            raise
-
     def note_time(self, seconds: float) -> None:
         self.fuel = int(min(LEAST_FUEL + seconds * FUEL_PER_SECOND, ALL_FUEL))
         self.untimed = 0 if self.fuel == ALL_FUEL else TIMED_EVERY
 
-    def take(self, store: Store, left: Term, right: Term, result: object) -> bool:
-        is_plain = type(result) is int or type(result) is str or type(result) is bool
-        if not is_plain and isawaitable(result):
-            terms = self.terms_of(left, right)
+    def take(self, store: Store, terms: Row, result: object) -> bool:
+        if type(result) is not bool and type(result) is not int and isawaitable(result):
             put_off(store, AWAIT_RESULT, row_of([self.target, terms, Unawaited(result)]))
             return True
         if self.outputs == 0:
             return bool(result)
-        if is_plain:
-            return unify(
-                store, left, TRUE if result is True else FALSE if result is False else result
-            )
+        if type(result) is bool:
+            return unify(store, terms[0], TRUE if result else FALSE)
         copier = Namespace(store, NIL).snapshot()
         copier.start(result)
         if copier.work(QUICK_PARTS):
-            return unify(store, left, copier.result)
-        put_off(store, TAKE_LARGE_RESULT, row_of([left, copier]))
+            return unify(store, terms[0], copier.result)
+        put_off(store, TAKE_LARGE_RESULT, row_of([terms[0], copier]))
         return True
-
-
-@inline
-@borrowing
-def term_at(first: Term, others: Term, place: int, count: int) -> Term:
-    if place == 0:
-        return walk(first)
-    for _ in range(1, place):
-        cell: Cell = others
-        others = cell.tail
-    if place + 1 == count:
-        return walk(others)
-    last: Cell = others
-    return walk(last.head)
 
 
 def calculate(operation: int, left: Term, right: Term) -> Term:
@@ -236,15 +229,34 @@ NOT_QUICK: Final = object()
 
 
 @inline
-def quick_value(store: Store, term: Term) -> object:
-    return term if type(term) is int or type(term) is str else converted(store, term)
+@borrowing
+def quick_values(store: Store, terms: Row) -> Row | None:
+    """None unless all are ground and small, or were converted before."""
+    for place in range(len(terms)):
+        if type(terms[place]) is not int and type(terms[place]) is not str:
+            return all_converted(store, terms)
+    return terms
+
+
+@borrowing
+def all_converted(store: Store, terms: Row) -> Row | None:
+    values = blank_row(len(terms))
+    for place in range(len(terms)):
+        term = terms[place]
+        if type(term) is int or type(term) is str:
+            fill(values, place, term)
+        elif (value := converted(store, term)) is NOT_QUICK:
+            return None
+        else:
+            fill(values, place, value)
+    return values
 
 
 def converted(store: Store, term: Term) -> object:
     if type(term) is not Cell:
         return NOT_QUICK if type(term) is Ref else [] if term is NIL else value_of(term)
-    value = known_value(store, term) or flat_value(term)
-    if value is not None:
+    value = known_value(store, term)
+    if value is not None or (value := flat_value(term)) is not None:
         return value
     reifier = Reifier(name_free)
     reifier.start(term)

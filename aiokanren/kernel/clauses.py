@@ -5,50 +5,59 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from aiokanren.goals.core import Goal
 from aiokanren.kernel.guards import Guard, allowed
-from aiokanren.kernel.index import Switch, select
-from aiokanren.kernel.machine import Frame, Machine, Procedure, fork
-from aiokanren.kernel.patterns import build, build_row, match
+from aiokanren.kernel.index import Switch, has_several, select
+from aiokanren.kernel.machine import Frame, Machine, Procedure, fork, row_of, set_args
 from aiokanren.kernel.store import Store, forget_wakings, undo
+from aiokanren.kernel.templates import FIRST, Template, build, build_row, existing, match
 from aiokanren.kernel.watches import Checker, settle
 from aiokanren.native import Row, borrowing, inline, native
-from aiokanren.terms.values import Term
 
 
 @native
-class Check:
+class Evaluator(Checker):
+    """A checker that reads its operands from the clause, so that no cells are made for them."""
+
+    def evaluate(
+        self, store: Store, operands: Template, output: Template, args: Row, registers: Row
+    ) -> bool:
+        """`operands` is the template of a list."""
+        raise NotImplementedError
+
+
+@native
+class Test:
     """A unification, or a constraint if it has a checker."""
 
     checker: Checker | None
-    left: Term
-    right: Term
+    is_evaluated: bool
+    left: Template
+    right: Template
 
-    def __init__(self, checker: Checker | None, left: Term, right: Term) -> None:
+    def __init__(self, checker: Checker | None, left: Template, right: Template) -> None:
         self.checker = checker
+        self.is_evaluated = isinstance(checker, Evaluator)
         self.left = left
         self.right = right
 
 
 @native
-class Invocation:
+class Callee:
     procedure: Procedure
-    templates: list[Term]
-    goal: Goal | None  # while compiling: the goal that it comes from, if checks may pass it
+    templates: Row
 
-    def __init__(self, procedure: Procedure, templates: list[Term]) -> None:
+    def __init__(self, procedure: Procedure, templates: Row) -> None:
         self.procedure = procedure
         self.templates = templates
-        self.goal = None
 
 
 @native
 class Clause:
-    checks: list[Check]
-    calls: list[Invocation]  # last first, the order in which their frames are made
+    tests: list[Test]
+    calls: list[Callee]  # last first, the order in which their frames are made
 
-    def __init__(self, checks: list[Check], calls: list[Invocation]) -> None:
-        self.checks = checks
+    def __init__(self, tests: list[Test], calls: list[Callee]) -> None:
+        self.tests = tests
         self.calls = calls
 
 
@@ -89,7 +98,8 @@ class Clauses(Procedure):
         if compile is not None:
             compile(self)
             machine.store.fuel = 0
-        machine.registers += [None] * (self.registers - len(machine.registers))
+        if self.registers > len(machine.registers):
+            machine.registers = row_of([None] * self.registers)
 
 
 @inline
@@ -101,7 +111,7 @@ def enter_clauses(procedure: Clauses, machine: Machine) -> bool:
     if untried == 0:
         machine.steps += procedure.is_relation
         untried = select(procedure.switches, procedure.every_clause, machine.args)
-        if untried & (untried - 1) and len(procedure.guards):
+        if has_several(untried) and len(procedure.guards):
             untried = allowed(procedure.guards, untried, machine.args)
     else:
         machine.steps += not procedure.is_relation
@@ -112,7 +122,7 @@ def enter_clauses(procedure: Clauses, machine: Machine) -> bool:
 @inline
 @borrowing
 def try_clauses(machine: Machine, clauses: list[Clause], untried: int) -> bool:
-    """Enters the first clause whose checks pass, and forks if others are left."""
+    """Enters the first clause whose tests pass, and forks if others are left."""
     store = machine.store
     version = store.version
     horizon = store.horizon
@@ -123,7 +133,7 @@ def try_clauses(machine: Machine, clauses: list[Clause], untried: int) -> bool:
         untried &= untried - 1
         store.horizon = store.clock if untried else horizon
         clause: Clause = clauses[index]
-        if passes(store, clause.checks, machine.args, machine.registers):
+        if passes(store, clause.tests, machine.args, machine.registers):
             if untried:
                 fork(machine, untried, version, horizon)
             make_calls(machine, clause.calls)
@@ -135,32 +145,45 @@ def try_clauses(machine: Machine, clauses: list[Clause], untried: int) -> bool:
 
 @inline
 @borrowing
-def passes(store: Store, checks: list[Check], args: Row, registers: list[Term]) -> bool:
-    store.fuel -= 4 + len(checks)
-    for index in range(len(checks)):
-        check: Check = checks[index]
-        left = build(store, check.left, args, registers)
-        if check.checker is None:
+def passes(store: Store, tests: list[Test], args: Row, registers: Row) -> bool:
+    store.fuel -= 4 + len(tests)
+    for index in range(len(tests)):
+        test: Test = tests[index]
+        if test.checker is None and test.left.form < FIRST:
             store.unifications += 1
-            if not match(store, check.right, left, args, registers):
+            if not match(store, test.right, existing(test.left, args, registers), args, registers):
                 return False
-        elif not check.checker.post(store, left, build(store, check.right, args, registers)):
+        elif test.is_evaluated:
+            evaluator: Evaluator = test.checker  # type: ignore[assignment]
+            if not evaluator.evaluate(store, test.left, test.right, args, registers):
+                return False
+        elif not passes_when_built(store, test, args, registers):
             return False
     return not store.woken or settle(store)
 
 
 @inline
 @borrowing
-def make_calls(machine: Machine, calls: list[Invocation]) -> None:
+def passes_when_built(store: Store, test: Test, args: Row, registers: Row) -> bool:
+    left = build(store, test.left, args, registers)
+    if test.checker is not None:
+        return test.checker.post(store, left, build(store, test.right, args, registers))
+    store.unifications += 1
+    return match(store, test.right, left, args, registers)
+
+
+@inline
+@borrowing
+def make_calls(machine: Machine, calls: list[Callee]) -> None:
     end = machine.frame
     if not calls:
         machine.procedure = None
     for index in range(len(calls)):
-        invocation: Invocation = calls[index]
-        row = build_row(machine.store, invocation.templates, machine.args, machine.registers)
+        callee: Callee = calls[index]
+        row = build_row(machine.store, callee.templates, machine.args, machine.registers)
         if index + 1 < len(calls):
             end = machine.frame if machine.nests_left else end
-            machine.frame = Frame(invocation.procedure, row, machine.frame, end)
+            machine.frame = Frame(callee.procedure, row, machine.frame, end)
         else:
-            machine.procedure = invocation.procedure
-            machine.args = row
+            machine.procedure = callee.procedure
+            set_args(machine, row)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from aiokanren.native import Row, Small, borrowing, inline, struct
+from aiokanren.native import Row, Small, borrowing, inline, lending, struct
 from aiokanren.terms.cells import Cell, walk
 from aiokanren.terms.values import Term
 
@@ -17,14 +17,17 @@ GREATER: Final = 4
 AT_LEAST: Final = 5
 NO_GUARD: Final = -1
 
+DEEPEST_PART: Final = 24
+
 
 @struct
 class Part:
-    """A constant, an argument, or the head or tail of another part."""
+    """A constant, or what a way through the cells of an argument leads to."""
 
     constant: Term
-    outer: Part | None
-    index: Small  # of the argument; or 0 for the head and 1 for the tail
+    argument: Small
+    depth: Small
+    turns: Small  # a bit for each cell, the first one lowest: 0 for its head and 1 for its tail
 
 
 @struct
@@ -35,18 +38,25 @@ class Guard:
     clause: int  # its bit
 
 
-@borrowing
+def inner_part(outer: Part, turn: Small) -> Part:
+    return Part(None, outer.argument, outer.depth + 1, outer.turns | turn << outer.depth)
+
+
+@lending
 def value_at(part: Part, args: Row) -> Term:
     """None if the arguments do not have that part yet."""
     if part.constant is not None:
         return part.constant
-    if part.outer is None:
-        return walk(args[part.index])
-    outer = value_at(part.outer, args)
-    if type(outer) is not Cell:
-        return None
-    cell: Cell = outer
-    return walk(cell.tail) if part.index else walk(cell.head)
+    term = walk(args[part.argument])
+    for level in range(part.depth):
+        if type(term) is not Cell:
+            return part.constant
+        cell: Cell = term
+        term = cell.head
+        if part.turns >> level & 1:
+            term = cell.tail
+        term = walk(term)
+    return term
 
 
 @inline

@@ -5,7 +5,17 @@ from __future__ import annotations
 from typing import Final
 
 from aiokanren.kernel.store import Change, Store, forget_wakings, put_aside, restore
-from aiokanren.native import Row, Small, blank_row, borrowing, fill, inline, native, struct
+from aiokanren.native import (
+    Row,
+    Small,
+    blank_row,
+    borrowing,
+    fill,
+    inline,
+    native,
+    recycle_row,
+    struct,
+)
 from aiokanren.terms.printing import show
 from aiokanren.terms.rows import Rows
 from aiokanren.terms.values import Term
@@ -37,8 +47,8 @@ class Procedure:
         """
         raise NotImplementedError
 
-    def as_checker(self) -> object:
-        """A `Checker` that does the same inside a clause, or None."""
+    def as_check(self, terms: list[Term]) -> object:
+        """For the compiler: a `Check` that does the same inside a clause, or None."""
         return None
 
     def joined(self, others: list[Procedure], arities: list[int]) -> Procedure | None:
@@ -114,7 +124,7 @@ class Scope:
 @native
 class Machine:
     store: Store
-    registers: list[Term]
+    registers: Row
     kept: dict[int, object]  # by id: what the search's code and rows have only loans of
     driver: object  # the scheduler's own, which the kernel never looks at
 
@@ -137,7 +147,7 @@ class Machine:
         self.store = store
         self.time = time
         self.is_diving = self.is_order_free = self.is_replayed = self.nests_left = False
-        self.registers = []
+        self.registers = NO_ARGUMENTS
         self.kept = {}
         self.driver = self.procedure = self.scope = self.alternative = None
         self.args = NO_ARGUMENTS
@@ -168,6 +178,13 @@ def fork(machine: Machine, position: int, version: Change, horizon: int) -> None
 
 
 @inline
+def set_args(machine: Machine, args: Row) -> None:
+    done_with = machine.args
+    machine.args = args
+    recycle_row(done_with)
+
+
+@inline
 def suspend(machine: Machine) -> Branch:
     """Puts the running branch aside."""
     store = machine.store
@@ -185,6 +202,7 @@ def suspend(machine: Machine) -> Branch:
 
 
 @inline
+@borrowing
 def resume(machine: Machine, branch: Branch) -> None:
     store = machine.store
     if store.version is not branch.version:
@@ -194,7 +212,7 @@ def resume(machine: Machine, branch: Branch) -> None:
     # knows the variables born before the fork, and the earlier horizon holds again.
     store.horizon = branch.horizon if store.pinned_at <= branch.forked_at else branch.forked_at
     machine.procedure = branch.procedure
-    machine.args = branch.args
+    set_args(machine, branch.args)
     machine.position = branch.position
     machine.frame = branch.frame
     machine.scope = branch.scope
@@ -204,7 +222,7 @@ def resume(machine: Machine, branch: Branch) -> None:
 def pop_frame(machine: Machine) -> None:
     frame = machine.frame
     machine.procedure = frame.procedure
-    machine.args = frame.args
+    set_args(machine, frame.args)
     machine.frame = frame.next
 
 

@@ -14,7 +14,7 @@ from sys import getrefcount
 from threading import RLock
 from typing import Any, Final
 
-from aiokanren.native import Small, borrowing, inline, native, struct
+from aiokanren.native import Row, Small, borrowing, inline, native, struct
 from aiokanren.terms.cells import Ref
 from aiokanren.terms.loans import is_in_use
 from aiokanren.terms.values import Term, Variable, new_serial
@@ -46,6 +46,7 @@ class Store:
     pinned_at: int  # when a version was last put aside, to be returned to out of turn
     woken: list[Ref]  # bound variables whose constraints have not yet been checked
     due: dict[Any, None]  # the suspensions among those constraints, which need a step of their own
+    interned: Row | None  # parts of constraints that were made lately, for use by other variables
     agenda: Ref  # its watch lists what must be looked at again before an answer is given
     # The work left until the scheduler looks at the time. All work burns fuel, and fuel decides
     # only when a search pauses. Steps count logical progress, and decide the order of answers. So
@@ -64,6 +65,8 @@ class Store:
     notice_result: Callable[[Store, Callable[..., object], object], None] | None
     culprit: Callable[[], str] | None  # describes the check that has raised, if one has
     conversions: dict[Term, object]  # of the large terms that users' functions were given last
+    last_converted: Term  # the latest of those that is a tuple, which saves looking it up
+    last_tuple: object
 
     refs: dict[Hashable, Ref]  # the user's variables, by serial
     variables: dict[int, Variable]  # the same, by birth
@@ -85,11 +88,13 @@ class Store:
         self.epoch = self.descents = self.open_cells = 0
         self.woken = []
         self.due = {}
+        self.interned = None
         self.agenda = Ref(None, None, FIRST_BIRTH, False)
         self.deferred = []
         self.is_on_trial = False
         self.notice_result = self.culprit = None
         self.conversions = {}
+        self.last_converted = self.last_tuple = None
         self.serial = new_serial()
         self.outer_births = FIRST_BIRTH
         self.tidy_refs_at = self.tidy_holders_at = LEAST_TIDIED
@@ -166,8 +171,14 @@ def bind(store: Store, ref: Ref, value: Term) -> None:
 def set_watch(store: Store, ref: Ref, watch: object) -> None:
     """The first is a change even for a young variable, so that undoing it breaks their cycle."""
     if ref.watch is None or ref.birth < store.horizon:
-        store.version = Change(ref, ref.watch, store.version, store.version.depth + 1, True)
+        record_watch(store, ref)
     ref.watch = watch
+
+
+@inline
+@borrowing
+def record_watch(store: Store, ref: Ref) -> None:
+    store.version = Change(ref, ref.watch, store.version, store.version.depth + 1, True)
 
 
 @inline
