@@ -6,12 +6,15 @@ from collections.abc import Callable, Sequence
 from sys import maxsize
 from typing import Any, Final, NoReturn
 
-from aiokanren.native import blank_row, borrowing, fill, native
+from aiokanren.native import blank_row, borrowing, fill, inline, native, replace_item
 from aiokanren.terms.cells import LIST, NIL, RECORD, Atom, Cell, Ref, items_of, value_of, walk
 from aiokanren.terms.records import TUPLE, DictLayout
 from aiokanren.terms.values import Cons, Term
 
 LONGEST_FLAT: Final = 16
+LEAST_QUICK: Final = 4  # parts
+MOST_QUICK_DEPTH: Final = 40
+UNFINISHED: Final = object()
 PARTS_PER_STEP: Final = 2000  # of a large term that is converted, either way
 
 
@@ -85,6 +88,9 @@ class Reifier:
     unbound: dict[Ref, Any]
     built: dict[Cell, object]
     stack: list[Partial]
+    # Plain recursion is quicker than the stack, but is lost work if the term proves unfit for it.
+    quick_limit: int  # the parts that the next try may convert, which is few after failures
+    quick_parts: int  # what the last try has left of them
     result: Any
 
     def __init__(self, name: Callable[[Ref, int], object]) -> None:
@@ -92,6 +98,7 @@ class Reifier:
         self.unbound = {}
         self.built = {}
         self.stack = []
+        self.quick_limit = self.quick_parts = PARTS_PER_STEP
 
     def value(self, term: Term) -> Any:
         self.start(term)
@@ -100,12 +107,45 @@ class Reifier:
 
     def start(self, term: Term) -> None:
         term = walk(term)
-        if type(term) is not Cell:
-            self.deliver(self.leaf(term))
-        elif term in self.built:
-            self.deliver(self.built[term])
+        self.quick_parts = self.quick_limit
+        value = self.quick_value(term, MOST_QUICK_DEPTH) if type(term) is Cell else self.leaf(term)
+        if value is not UNFINISHED:
+            self.deliver(value)
         else:
             self.stack.append(Partial(term))
+        if type(term) is Cell:
+            limit: int = self.quick_limit // 4 if value is UNFINISHED else 2 * self.quick_limit
+            self.quick_limit = max(LEAST_QUICK, min(limit, PARTS_PER_STEP))
+
+    @borrowing
+    def quick_value(self, whole: Cell, depth: int) -> object:
+        """`UNFINISHED` unless it is a small term of proper lists and tuples."""
+        value = self.built.get(whole, UNFINISHED)
+        if value is not UNFINISHED:
+            return value
+        is_list: bool = whole.kind == LIST
+        rest: Term = whole
+        if not is_list:
+            rest = whole.tail
+        size: int = proper_length(rest, self.quick_parts)
+        if size < 0 or depth == 0 or not (is_list or value_of(whole.head) is TUPLE):
+            return UNFINISHED
+        self.quick_parts -= size
+        values: list[object] = [None] * size
+        for place in range(size):
+            cell: Cell = walk(rest)
+            part = walk(cell.head)
+            if type(part) is int or type(part) is str:
+                replace_item(values, place, part)
+            elif type(part) is not Cell:
+                replace_item(values, place, self.leaf(part))
+            elif (value := self.quick_value(part, depth - 1)) is UNFINISHED:
+                return UNFINISHED
+            else:
+                replace_item(values, place, value)
+            rest = cell.tail
+        value = self.built[whole] = values if is_list else tuple(values)
+        return value
 
     def work(self, parts: int) -> bool:
         """Converts some parts, and tells whether `result` is ready."""
@@ -114,7 +154,9 @@ class Reifier:
             parts -= 1 + top.take_plain_items(parts)
             part = top.next_part()
             if part is not None:
+                parts -= self.quick_limit
                 self.start(part)
+                parts += self.quick_parts
                 continue
             self.stack.pop()
             value = self.built[top.cell] = top.finish()
@@ -136,6 +178,21 @@ class Reifier:
                 self.unbound[term] = self.name(term, len(self.unbound))
             return self.unbound[term]
         return term
+
+
+@inline
+@borrowing
+def proper_length(rest: Term, most: int) -> int:
+    """The number of cells before `NIL`, or -1 if there are too many or something else ends them."""
+    size: int = 0
+    rest = walk(rest)
+    while type(rest) is Cell and size < most:
+        cell: Cell = rest
+        if cell.kind == RECORD:
+            break
+        rest = walk(cell.tail)
+        size += 1
+    return size if rest is NIL else -1
 
 
 def flat_value(term: Term) -> object:
