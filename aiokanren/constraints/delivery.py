@@ -77,11 +77,10 @@ def finish_answer(machine: Machine, query: Term, reifier: Reifier) -> object:
 
 def spare_the_collector(goal: Goal) -> None:
     """A synthesis gives many thousands of these, and each collection would go through them all."""
-    is_plain = (
-        type(goal) is Neq or type(goal) is Absent or (type(goal) is Typed and goal.cls is str)
-    )
-    if is_plain and not goal._holders():
-        untrack(goal._terms())
+    if type(goal) is not Neq and type(goal) is not Absent and type(goal) is not Typed:
+        return
+    if not goal.kept and (type(goal) is not Typed or goal.cls is str):
+        untrack(goal.terms)
         untrack(goal)
 
 

@@ -1,4 +1,4 @@
-"""`neq` and `absento`."""
+"""`neq`."""
 
 from __future__ import annotations
 
@@ -8,12 +8,10 @@ from aiokanren.constraints.finite import Finite
 from aiokanren.kernel.guards import DIFFERENT
 from aiokanren.kernel.store import Change, Store
 from aiokanren.kernel.unify import try_unify
-from aiokanren.kernel.watches import Checker, add_watch, sort_of
+from aiokanren.kernel.watches import Checker, Watch, add_watch, sort_of
 from aiokanren.native import borrowing, native
-from aiokanren.terms.cells import FIELD, LIST, NIL, RECORD, Cell, Ref, link, same_atom, walk
+from aiokanren.terms.cells import LIST, NIL, Cell, Ref, link, same_atom, walk
 from aiokanren.terms.values import Term
-
-MOST_DESCENTS: Final = 50
 
 
 @native
@@ -68,8 +66,21 @@ class Disequality(Checker):
                 return type(value) is Cell or sort.remove(store, ref, value)
             # Not needed to notice a clash, but a value for either then narrows the other.
             add_watch(store, value, self, ref, value)
-        add_watch(store, ref, self, ref, value)
+        if type(value) is Ref or type(value) is Cell:
+            add_watch(store, ref, self, ref, value)
+        else:
+            add_watch(store, ref, self, value, None)
         return True
+
+    @borrowing
+    def post_shared(self, store: Store, watch: Watch, ref: Ref) -> bool:
+        value = walk(ref)
+        if type(value) is Ref:
+            return self.forbid(store, value, watch.left)
+        return not same_atom(watch.left, value)
+
+    def unshared(self, watch: Watch, ref: Ref) -> list[Watch]:
+        return [Watch(self, ref, watch.left, None, None, False)]
 
 
 def is_younger(ref: Ref, other: Ref) -> bool:
@@ -77,76 +88,3 @@ def is_younger(ref: Ref, other: Ref) -> bool:
 
 
 DISEQUALITY: Final = Disequality()
-
-
-@native
-class Absence(Checker):
-    """The left term is no subterm of the right. Each variable of the right is watched."""
-
-    def is_logical(self) -> bool:
-        return True
-
-    @borrowing
-    def post(self, store: Store, left: Term, right: Term) -> bool:
-        needle = walk(left)
-        term = walk(right)
-        if type(term) is not Cell:
-            return self.exclude(store, needle, term)
-        deferred: list[Cell] = []
-        if not self.exclude_near(store, needle, term, deferred, MOST_DESCENTS):
-            return False
-        return not deferred or self.exclude_deferred(store, needle, deferred)
-
-    @borrowing
-    def exclude(self, store: Store, needle: Term, term: Term) -> bool:
-        """Keeps the needle from being this very term, or from turning up inside a variable."""
-        is_atom = type(needle) is not Cell and type(needle) is not Ref
-        if type(term) is Ref:
-            sort = sort_of(term)
-            if needle is NIL and sort is not None and sort.always_contains(needle):
-                return False
-            if sort is not None and isinstance(sort, Finite):
-                is_atom = False
-            else:
-                add_watch(store, term, self, needle, term)
-        if not is_atom:
-            return DISEQUALITY.post(store, needle, term)
-        return not same_atom(needle, term)
-
-    @borrowing
-    def exclude_near(
-        self, store: Store, needle: Term, term: Term, deferred: list[Cell], descents: int
-    ) -> bool:
-        """Each level may descend half as often as the last, which bounds both depth and work."""
-        while type(term) is Cell:
-            cell: Cell = term
-            store.fuel -= 1
-            if cell.kind != FIELD and not self.exclude(store, needle, cell):
-                return False
-            head = walk(cell.head)
-            if type(head) is not Cell:
-                if cell.kind != RECORD and not self.exclude(store, needle, head):
-                    return False
-            elif descents == 0:
-                deferred.append(head)
-            else:
-                descents //= 2
-                if not self.exclude_near(store, needle, head, deferred, descents):
-                    return False
-            term = walk(cell.tail)
-            if term is NIL and cell.kind != LIST:
-                return True
-        return self.exclude(store, needle, term)
-
-    def exclude_deferred(self, store: Store, needle: Term, deferred: list[Cell]) -> bool:
-        seen = set()
-        while deferred:
-            cell = deferred.pop()
-            if cell not in seen:
-                seen.add(cell)
-                if not self.exclude_near(store, needle, cell, deferred, 4):
-                    return False
-        return True
-
-
-ABSENCE: Final = Absence()

@@ -6,8 +6,9 @@ from typing import Any, Protocol, cast
 
 from aiokanren.compiler.blocks import Item
 from aiokanren.compiler.lowering import Lowering
+from aiokanren.constraints.absence import ABSENCE
 from aiokanren.constraints.constrain import Constrain
-from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
+from aiokanren.constraints.disequality import DISEQUALITY
 from aiokanren.constraints.finite import Choices
 from aiokanren.constraints.items import Items
 from aiokanren.constraints.presence import Presence

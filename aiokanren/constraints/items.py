@@ -3,7 +3,8 @@
 from collections.abc import Hashable, Mapping
 from sys import maxsize
 
-from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
+from aiokanren.constraints.absence import ABSENCE
+from aiokanren.constraints.disequality import DISEQUALITY
 from aiokanren.constraints.network import plain_watches
 from aiokanren.constraints.propagators import Constraint, ConstraintType
 from aiokanren.constraints.types import Instances

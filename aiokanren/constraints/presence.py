@@ -1,6 +1,6 @@
 """`presento`."""
 
-from aiokanren.constraints.disequality import ABSENCE
+from aiokanren.constraints.absence import ABSENCE
 from aiokanren.constraints.network import plain_watches
 from aiokanren.constraints.propagators import (
     LAST,

@@ -4,18 +4,28 @@ from __future__ import annotations
 
 import re
 from sys import maxsize
-from typing import NamedTuple
+from typing import TypeVar
 
-from aiokanren.constraints.disequality import ABSENCE, DISEQUALITY
-from aiokanren.constraints.goals import absento, goals_for_sort, neq
-from aiokanren.constraints.network import plain_watches, restricting_part
+from aiokanren.constraints.absence import ABSENCE
+from aiokanren.constraints.disequality import DISEQUALITY
+from aiokanren.constraints.goals import Absent, Neq, Typed, goals_for_sort, neq
+from aiokanren.constraints.network import restricting_part
 from aiokanren.constraints.propagators import Constraint, ConstraintType
 from aiokanren.goals.analysis import subgoals
 from aiokanren.goals.atomic import Atomic
 from aiokanren.goals.core import Goal
 from aiokanren.kernel.store import Store, forget_wakings, restore, set_watch, undo
+from aiokanren.kernel.suspensions import WAKE
 from aiokanren.kernel.unify import try_unify, unbound_in
-from aiokanren.kernel.watches import Checker, Sort, Watch, could_unify, set_sort, sort_of
+from aiokanren.kernel.watches import (
+    Checker,
+    Sort,
+    Watch,
+    could_unify,
+    set_sort,
+    sort_of,
+    watches_of,
+)
 from aiokanren.native import native
 from aiokanren.terms.cells import NIL, Cell, Ref, list_of, shape_atom, walk
 from aiokanren.terms.copying import Copier, key_of, resolved
@@ -23,16 +33,24 @@ from aiokanren.terms.reify import Reifier, plain
 from aiokanren.terms.snapshot import snapshot
 from aiokanren.terms.values import Term
 
+_Atomic = TypeVar("_Atomic", bound=Atomic)
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 
-class Residue(NamedTuple):
+@native
+class Residue:
     """A constraint that is left: as goals for the user, and as what would post it again."""
 
     goals: list[Goal]
     checker: Checker
     left: Term
     right: Term
+
+    def __init__(self, goals: list[Goal], checker: Checker, left: Term, right: Term) -> None:
+        self.goals = goals
+        self.checker = checker
+        self.left = left
+        self.right = right
 
 
 def residues(store: Store, reifier: Reifier) -> list[Residue]:
@@ -57,15 +75,16 @@ class Simplifier:
     reifier: Reifier
     places: dict[Ref, int]  # of the variables, in the answer
     suspensions: list[Constraint]
-    uses: dict[
-        Term, list[tuple[ConstraintType, int]]
-    ]  # the kinds of those that have a term, and where
+    # For each term, the kinds of the suspensions that have it, and where.
+    uses: dict[Term, list[tuple[ConstraintType, int]]]
+    goals_by_sort: dict[Sort, list[Goal]]
 
     def __init__(self, store: Store, reifier: Reifier) -> None:
         self.store = store
         self.reifier = reifier
         restricting, self.suspensions = restricting_part(store, list(reifier.unbound))
         self.uses = {}
+        self.goals_by_sort = {}
         for suspension in self.suspensions:
             for place, term in enumerate(suspension.args):
                 self.uses.setdefault(walk(term), []).append((suspension.kind, place))
@@ -74,7 +93,9 @@ class Simplifier:
         self.places = {ref: place for place, ref in enumerate(reifier.unbound)}
 
     def residues(self) -> list[Residue]:
-        watches = [watch for ref in self.places for watch in plain_watches(ref)]
+        watches = [
+            each for ref in self.places for each in watches_of(ref) if each.checker is not WAKE
+        ]
         others = [self.residue_of(suspension) for suspension in self.suspensions]
         sorts = [goal for ref in self.places for goal in self.keep_only_sort(ref)]
         absences, differences = self.classify(watches)
@@ -104,9 +125,25 @@ class Simplifier:
         if sort is None:
             return []
         set_sort(self.store, ref, sort)
-        if any([kind.implies(sort, place) for kind, place in self.uses.get(ref, ())]):
+        if self.uses and any([kind.implies(sort, place) for kind, place in self.uses.get(ref, ())]):
             return []
-        return [Residue(goals_for_sort(sort, self.reifier.value(ref)), sort, ref, NIL)]
+        return [Residue(self.goals_for(sort, ref), sort, ref, NIL)]
+
+    def goals_for(self, sort: Sort, ref: Ref) -> list[Goal]:
+        """Working them out costs far more than giving those of the same sort another variable."""
+        variable = self.reifier.value(ref)
+        model: list[Goal] | None = self.goals_by_sort.get(sort)
+        if model is not None and len(model) == 1 and type(model[0]) is Typed:
+            goal = _made_of(Typed, model[0].name, (variable,))
+            goal.cls = model[0].cls
+            return [goal]
+        goals = self.goals_by_sort[sort] = goals_for_sort(sort, variable)
+        return goals
+
+    def goal_on(self, cls: type[Atomic], name: str, left: Term, right: Term) -> Goal:
+        if _is_own_term(left) and _is_own_term(right):
+            return _made_of(cls, name, (self.reifier.leaf(left), self.reifier.leaf(right)))
+        return cls(name, (self.reifier.value(left), self.reifier.value(right)))
 
     def classify(
         self, watches: list[Watch]
@@ -154,9 +191,12 @@ class Simplifier:
         for ref, needles in kept.items():
             for needle in needles:
                 ABSENCE.post(self.store, needle, ref)
-            value = self.reifier.value
-            found = [Residue([absento(value(n), value(ref))], ABSENCE, n, ref) for n in needles]
-            goals += sorted(found, key=_text) if len(found) > 1 else found
+            found = [
+                Residue([self.goal_on(Absent, "absento", n, ref)], ABSENCE, n, ref) for n in needles
+            ]
+            if len(found) > 1:
+                found.sort(key=_left_text if all([type(n) is str for n in needles]) else _text)
+            goals += found
         return goals
 
     def contains(self, term: Term, part: Term) -> bool:
@@ -177,10 +217,11 @@ class Simplifier:
         return goals
 
     def rank(self, pairs: list[tuple[Ref, Term]]) -> tuple[int, int, str]:
-        place = min([self.places[self.oriented(pair)[0]] for pair in pairs])
         if len(pairs) > 1:
+            place = min([self.places[self.oriented(pair)[0]] for pair in pairs])
             return len(pairs), place, _text(self.difference(pairs))
-        value = self.oriented(pairs[0])[1]
+        ref, value = self.oriented(pairs[0])
+        place = self.places[ref]
         if type(value) is Ref:
             return 1, place, f"_{self.places[value]}"
         return 1, place, repr(value) if type(value) is str else _text(self.difference(pairs))
@@ -196,12 +237,25 @@ class Simplifier:
         return (value, ref) if is_backwards else pair
 
     def difference(self, pairs: list[tuple[Ref, Term]]) -> Residue:
+        if len(pairs) == 1:
+            left, right = self.oriented(pairs[0])
+            return Residue([self.goal_on(Neq, "neq", left, right)], DISEQUALITY, left, right)
         oriented = [self.oriented(pair) for pair in pairs]
         order = sorted([(self.places[pair[0]], number) for number, pair in enumerate(oriented)])
         left, right = self.sides([oriented[number] for _, number in order])
-        values = [self.reifier.value(left), self.reifier.value(right)]
-        goal = neq(*values) if len(pairs) == 1 else neq(tuple(values[0]), tuple(values[1]))
+        goal = neq(tuple(self.reifier.value(left)), tuple(self.reifier.value(right)))
         return Residue([goal], DISEQUALITY, left, right)
+
+
+def _is_own_term(term: Term) -> bool:
+    """Whether its value can stand in a goal as it is."""
+    return type(term) is str or type(term) is int or (type(term) is Ref and walk(term) is term)
+
+
+def _made_of(cls: type[_Atomic], name: str, terms: tuple[Term, ...]) -> _Atomic:
+    goal = cls.__new__(cls)
+    goal.name, goal.terms, goal.kept = name, terms, ()
+    return goal
 
 
 def _kept_alive(goal: Goal) -> Goal:
@@ -217,6 +271,10 @@ def _kept_alive(goal: Goal) -> Goal:
 def _is_atomic(ref: Ref) -> bool:
     sort = sort_of(ref)
     return sort is not None and sort.has_only_atoms()
+
+
+def _left_text(residue: Residue) -> str:
+    return repr(residue.left)
 
 
 def _text(residue: Residue) -> str:

@@ -8,7 +8,7 @@ from numbers import Number
 from types import EllipsisType, NoneType, NotImplementedType
 from typing import Final
 
-from aiokanren.constraints.disequality import ABSENCE
+from aiokanren.constraints.absence import ABSENCE
 from aiokanren.constraints.finite import Choices
 from aiokanren.kernel.store import Store
 from aiokanren.kernel.watches import Sort, set_sort, watches_of

@@ -14,7 +14,7 @@ from aiokanren.kernel.store import Store
 from aiokanren.kernel.suspensions import is_waiting, open_items
 from aiokanren.kernel.watches import Checker, add_watch, settle, sort_of
 from aiokanren.native import native
-from aiokanren.terms.cells import Ref, walk
+from aiokanren.terms.cells import NIL, Ref, walk
 from aiokanren.terms.values import Term
 
 
@@ -63,7 +63,7 @@ class Rigid(Checker):
     def post(self, store: Store, left: Term, right: Term) -> bool:
         if walk(left) is not left:
             return False
-        add_watch(store, left, self, left, None)
+        add_watch(store, left, self, left, NIL)
         return True
 
 
