@@ -26,6 +26,7 @@ from aiokanren.scheduler.tree import (
 )
 
 LEAST_SHARE: Final = 8
+CROWD: Final = 65536  # branches; among so many a switch misses the caches, so shares grow longer
 FIRST_ROUND: Final = 64
 LONGEST_SHARED_ROUND: Final = 16384
 PATIENCE: Final = 200  # the turns for which a diving fork, counting in its phase, keeps to one side
@@ -105,7 +106,8 @@ class Budgets(Strategy):
 def share(strategy: Budgets, fork: Fork) -> None:
     fork.limit = strategy.limit
     half: int = (strategy.limit - strategy.machine.steps) >> 1
-    if half >= LEAST_SHARE and fork.phase == 0:
+    least: int = min(LEAST_SHARE + strategy.branches // CROWD, 2 * LEAST_SHARE)
+    if half >= least and fork.phase == 0:
         strategy.limit -= half
 
 

@@ -9,7 +9,8 @@ from aiokanren.compiler.lowering import Dialect
 from aiokanren.compiler.optimizing import OPTIMIZING
 from aiokanren.kernel.machine import Machine
 from aiokanren.scheduler.budgets import Budgets
-from aiokanren.scheduler.streams import FAIR, UNFAIR, SchemeStreams, Streams
+from aiokanren.scheduler.interleaving import Interleaving
+from aiokanren.scheduler.streams import FAIR, UNFAIR, Streams
 from aiokanren.scheduler.tree import Strategy
 
 _NESTED = AsWritten(keeps_nesting=True, is_balanced=False)
@@ -29,10 +30,10 @@ def _streams(
 
 STRATEGIES = {
     "auto": Recipe(OPTIMIZING, Budgets),
-    "interleave": Recipe(_NESTED, _streams(UNFAIR, UNFAIR)),
-    "balanced": Recipe(_BALANCED, _streams(UNFAIR, UNFAIR)),
+    "interleave": Recipe(_NESTED, partial(Interleaving, is_scheme=False)),
+    "balanced": Recipe(_BALANCED, partial(Interleaving, is_scheme=False)),
     "fair": Recipe(_NESTED, _streams(FAIR, UNFAIR)),
     "breadth": Recipe(_NESTED, _streams(FAIR, FAIR)),
-    "scheme": Recipe(Delaying(), SchemeStreams),
+    "scheme": Recipe(Delaying(), partial(Interleaving, is_scheme=True)),
     "depth": Recipe(_NESTED, _streams(UNFAIR, UNFAIR, suspends=False)),
 }

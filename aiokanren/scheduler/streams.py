@@ -1,4 +1,4 @@
-"""The named strategies, which give answers in the order of miniKanren's lazy streams.
+"""The fair strategies and `"depth"`, which give answers in the order of miniKanren's lazy streams.
 
 A fork stands for two streams being merged. The running branch tells the forks above it of three
 events: it has ended, it is suspended at a relation's call, or it is an answer.
@@ -8,8 +8,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from aiokanren.kernel.clauses import Clauses
-from aiokanren.kernel.machine import Machine, Procedure, pop_frame, resume, suspend
+from aiokanren.kernel.machine import Machine, pop_frame, resume, suspend
 from aiokanren.kernel.stepping import step
 from aiokanren.native import Small, native  # native: hot
 from aiokanren.scheduler.tree import (
@@ -37,7 +36,6 @@ class Streams(Strategy):
     disjunction: Small
     conjunction: Small
     suspends: bool
-    is_scheme: bool
 
     def __init__(
         self, machine: Machine, disjunction: Small, conjunction: Small, suspends: bool
@@ -46,7 +44,6 @@ class Streams(Strategy):
         self.disjunction = disjunction
         self.conjunction = conjunction
         self.suspends = suspends
-        self.is_scheme = False
 
     def turn_length(self) -> int:
         return TURN
@@ -72,30 +69,14 @@ class Streams(Strategy):
                 take_alternative(self).phase = self.disjunction
             if machine.procedure is None:
                 if is_answer(self):
-                    self.lift_answer()
+                    promote(self).phase = self.conjunction
                 pop_frame(machine)
-            if self.suspends and self.path is not None and self.suspends_before(machine.procedure):  # type: ignore[arg-type]
+            if self.suspends and self.path is not None and machine.procedure.is_relation:  # type: ignore[union-attr]
                 self.start(self.after_suspension(suspend(machine)))
             if machine.steps >= self.limit:
                 self.limit = machine.steps + TURN
                 if self.roots.has_any():
                     self.end_turn()
-
-    def suspends_before(self, procedure: Procedure) -> bool:
-        if self.is_scheme and type(procedure) is Clauses:
-            return procedure.is_delayed
-        return procedure.is_relation
-
-    def lift_answer(self) -> None:
-        lifted = promote(self)
-        lifted.phase = self.conjunction
-        rest = lifted.far if self.is_scheme else None
-        while rest is not None:
-            fork: Fork = rest  # type: ignore[assignment]
-            rest = fork.near
-            if rest is None:
-                break
-            fork.near, fork.far = fork.far, rest
 
     def after_end(self) -> Tree:
         """The subtree to run once the one at the end of the path has ended."""
@@ -119,12 +100,3 @@ class Streams(Strategy):
             fork.near = far
             tree = leave_fork(self)
         return tree
-
-
-@native
-class SchemeStreams(Streams):
-    """faster-minikanren's: two streams also change places whenever one gives an answer."""
-
-    def __init__(self, machine: Machine) -> None:
-        Streams.__init__(self, machine, UNFAIR, UNFAIR, True)
-        self.is_scheme = machine.nests_left = True

@@ -22,8 +22,10 @@ class Fork:
     far: Tree
     up: Fork | None
     boundary: Frame | None  # the frame at which a branch has become an answer of this fork
-    limit: int  # the step at which its share ends; off the path, that of `near`, or 0
+    # The rest is the strategy's own.
+    limit: int  # for shares, the step at which its own ends; off the path, that of `near`, or 0
     phase: Small
+    lead: Small
 
 
 Tree: TypeAlias = Fork | Branch | None
@@ -181,7 +183,7 @@ def take_alternative(strategy: Strategy) -> Fork:
     """Adds a fork to the path, between the running branch and the one that it forked off."""
     machine = strategy.machine
     alternative: Branch = machine.alternative  # type: ignore[assignment]
-    fork = Fork(None, alternative, strategy.path, alternative.frame, 0, 0)
+    fork = Fork(None, alternative, strategy.path, alternative.frame, 0, 0, -1)
     strategy.path = fork
     strategy.branches += 1
     machine.alternative = None
@@ -196,14 +198,14 @@ def is_answer(strategy: Strategy) -> bool:
 
 def promote(strategy: Strategy) -> Fork:
     """Lifts an answer out of the forks that found it, into a new fork with all the rest."""
-    rest: Fork | None = None
+    rest: Tree = None
     limit = strategy.limit
     while is_answer(strategy):
         fork = leave_fork(strategy)
         fork.near = rest
-        rest = fork
+        rest = fork.far if rest is None and fork.phase == 0 else fork
         fork.limit, limit = limit, fork.limit
         strategy.machine.store.fuel -= 1
-    fork = Fork(None, rest, strategy.path, strategy.machine.frame.end, limit, 0)
+    fork = Fork(None, rest, strategy.path, strategy.machine.frame.end, limit, 0, -1)
     strategy.path = fork
     return fork
