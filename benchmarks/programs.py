@@ -1,6 +1,6 @@
 """Times ordinary logic programs with Python integers, beside SWI-Prolog where it is installed.
 
-Both sides use the same algorithm, without cuts, and find all answers. Times are CPU time, the best
+Both sides use the same algorithm, and find all answers. Times are CPU time, the best
 of several runs. The values of the answers must agree. A ratio above 1 means that aiokanren is
 faster.
 """
@@ -8,7 +8,7 @@ faster.
 import sys
 from collections.abc import Sequence
 
-from benchmarks.program_rows import arithmetic, lists, search, trees
+from benchmarks.program_rows import arithmetic, choices, lists, search, trees
 from benchmarks.rows import Row, run_rows
 from benchmarks.sides import PROLOG
 
@@ -25,6 +25,9 @@ ROWS = {
     "subset_sum": Row(search.subset_sum, 16, 19),
     "search_tree": Row(trees.search_tree, 5000, 40_000),
     "derivative": Row(trees.derivative, 500, 1600),
+    "trial_division": Row(choices.trial_division, 10_000, 60_000),
+    "merge_sort": Row(choices.merge_sort, 3000, 25_000),
+    "simple_paths": Row(choices.simple_paths, 12, 15),
 }
 
 

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
-from aiokanren.compiler.blocks import Group, Item
+from aiokanren.compiler.blocks import Block, Group, Item
+from aiokanren.compiler.items import Check
 from aiokanren.compiler.lowering import Lowering
-from aiokanren.control.committing import IfThenElse
+from aiokanren.compiler.optimizing import OPTIMIZING
+from aiokanren.control.committing import FirstThatPasses, IfThenElse
 from aiokanren.errors import UsageError
 from aiokanren.goals.connectives import as_clause
 from aiokanren.goals.core import Compound, Conj, Effects, Goal, as_goal, describe_all
+from aiokanren.kernel.index import MOST_CLAUSES
 from aiokanren.recursion import Recursive
 
 
@@ -36,16 +39,34 @@ class Committed(Compound):
         return Committed(self.name, [[test, *rest._parts()] for test, rest in pairs], self.is_once)
 
     def _lower(self, lowering: Lowering, items: list[Item]) -> Recursive[None]:
-        otherwise = lowering.block([])
+        later: list[list[Item]] = []  # the clauses of a `FirstThatPasses`
         for clause in reversed(self.clauses):
-            blocks = []
-            for part in clause:
-                inner: list[Item] = []
-                yield lowering.lower(part, inner, True)
-                blocks.append(lowering.block([inner]))
-            group = Group(IfThenElse(self.name, self.is_once), [*blocks, otherwise])
-            otherwise = lowering.block([[group]])
-        items.append(otherwise)
+            test: list[Item] = []
+            rest: list[Item] = []
+            yield lowering.lower(clause[0], test, True)
+            yield lowering.lower(clause[1], rest, True)
+            if len(later) == MOST_CLAUSES:
+                later = [[self._block_of(later, lowering)]]
+            if lowering.dialect is OPTIMIZING and _are_checks(test):
+                is_one_call = len(rest) == 1 and not _are_checks(rest)
+                later.insert(
+                    0, test + (rest if is_one_call or not rest else [lowering.block([rest])])
+                )
+            else:
+                parts = [
+                    lowering.block([test]),
+                    lowering.block([rest]),
+                    self._block_of(later, lowering),
+                ]
+                later = [[Group(IfThenElse(self.name, self.is_once), parts)]]
+        items.append(self._block_of(later, lowering))
+
+    def _block_of(self, clauses: list[list[Item]], lowering: Lowering) -> Block:
+        block = lowering.block(clauses)
+        if lowering.dialect is OPTIMIZING:
+            block.procedure = FirstThatPasses(lowering.name, self.is_once)
+            block.is_disjunction = False
+        return block
 
     def _describe(self, depth: int) -> str:
         texts = [describe_all([test, *rest.goals], depth) for test, rest in self.clauses[:12]]
@@ -53,6 +74,10 @@ class Committed(Compound):
             return f"onceo({texts[0]})"
         more = ["..."] * (len(self.clauses) > len(texts))
         return f"{self.name}({', '.join([f'[{text}]' for text in texts] + more)})"
+
+
+def _are_checks(items: list[Item]) -> bool:
+    return all(type(item) is Check for item in OPTIMIZING.arrange(items))
 
 
 def conda(*clauses: Sequence[Goal]) -> Goal:

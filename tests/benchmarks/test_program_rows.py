@@ -18,6 +18,14 @@ def is_safe(board):
     return all(abs(board[i] - board[j]) != j - i for i, j in combinations(range(len(board)), 2))
 
 
+def paths_to(end, path):
+    if path[0] == end:
+        yield path
+    for there in (path[0] - 1, path[0] + 1, path[0] + 2) if path[0] < end else ():
+        if there >= 0 and there not in path:
+            yield from paths_to(end, [there, *path])
+
+
 NUMBERS = distinct_numbers(9)
 SUBSETS = [subset for size in range(10) for subset in combinations(NUMBERS, size)]
 SIZES_AND_ANSWERS = {
@@ -32,6 +40,9 @@ SIZES_AND_ANSWERS = {
     "subset_sum": (9, [subset for subset in SUBSETS if sum(subset) == sum(NUMBERS[::2])]),
     "search_tree": (9, [sorted(NUMBERS)]),
     "derivative": (3, [[sum(map(prod, combinations([2, 3, 4, 5], 3)))]]),
+    "trial_division": (20, [[19, 17, 13, 11, 7, 5, 3, 2]]),
+    "merge_sort": (9, [sorted(NUMBERS)]),
+    "simple_paths": (5, list(paths_to(5, [0]))),
 }
 
 
