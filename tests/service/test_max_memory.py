@@ -64,6 +64,7 @@ ENDLESS = {
 
 @pytest.mark.parametrize("make_goal", ENDLESS.values(), ids=ENDLESS)
 async def test_the_limit_is_met_within_a_factor_of_two(make_goal):
+    await run(1, 0, alwayso())  # a process's first query imports the loop's backend
     tracemalloc.start()
     try:
         with pytest.raises(SearchLimitError, match="max_memory"):
