@@ -31,7 +31,8 @@ class Assembler:
 
     def clause(self, items: list[Item]) -> Clause:
         tests = [self.test(item) for item in items if type(item) is Check]
-        return Clause(tests, [self.call(item) for item in items[::-1] if type(item) is not Check])
+        calls = [self.call(item) for item in items[::-1] if type(item) is not Check]
+        return Clause(tests, calls, len(self.registers))
 
     def test(self, check: Check) -> Test:
         left, right = check.left, check.right
@@ -74,16 +75,11 @@ class Assembler:
 
 def assemble(procedure: Clauses, parameters: list[Local], bodies: list[list[Item]]) -> None:
     arguments = {local: slot(ARGUMENT, index) for index, local in enumerate(parameters)}
-    clauses = []
-    registers: int = 0
-    for items in bodies:
-        assembler = Assembler(arguments)
-        clauses.append(assembler.clause(items))
-        registers = max(registers, len(assembler.registers))
+    clauses = [Assembler(arguments).clause(items) for items in bodies]
     if len(clauses) == 1:
-        procedure.define(clauses, [], [], registers)
+        procedure.define(clauses, [], [])
     else:
-        procedure.define(clauses, index_clauses(clauses), guards_of(clauses), registers)
+        procedure.define(clauses, index_clauses(clauses), guards_of(clauses))
 
 
 def index_clauses(clauses: list[Clause]) -> list[Switch]:

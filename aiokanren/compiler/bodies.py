@@ -183,7 +183,7 @@ class Delaying(AsWritten):
     """Suspends where faster-minikanren does: before each `fresh` and `conde`, and at no call."""
 
     def __init__(self) -> None:
-        AsWritten.__init__(self, True, False)
+        AsWritten.__init__(self, True, False, True)
         self.delays = True
 
     def lower(self, lowering: Lowering, goal: Goal, items: list[Item]) -> Recursive[None] | None:

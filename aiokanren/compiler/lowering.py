@@ -7,6 +7,7 @@ from typing import Final, NamedTuple, TypeVar
 
 from aiokanren.compiler.assembling import assemble
 from aiokanren.compiler.blocks import Block, Item
+from aiokanren.compiler.inline_tests import with_tests_inlined
 from aiokanren.compiler.items import Check, Invocation, Local, Pattern
 from aiokanren.goals.atomic import Eq
 from aiokanren.goals.core import Conj, Disj, Fresh, Goal, succeed
@@ -40,11 +41,13 @@ class Dialect:
 
     keeps_nesting: bool  # it decides the order of answers under the named strategies
     is_balanced: bool
+    inlines_tests: bool  # whether a `where` or a `compute` is a check in its clause
     is_constraining: bool
     delays: bool  # whether each `fresh` and disjunction is a procedure that is marked as delayed
     plain: Dialect  # for tables and sub-searches, which are not to be treated specially
 
-    def __init__(self, keeps_nesting: bool, is_balanced: bool) -> None:
+    def __init__(self, keeps_nesting: bool, is_balanced: bool, inlines_tests: bool) -> None:
+        self.inlines_tests = inlines_tests
         self.keeps_nesting = keeps_nesting
         self.is_balanced = is_balanced
         self.is_constraining = self.delays = False
@@ -55,8 +58,8 @@ class Dialect:
         raise NotImplementedError
 
     def arrange(self, items: list[Item]) -> list[Item]:
-        """May change the order of a clause's items."""
-        return items
+        """May change a clause's items, and their order."""
+        return with_tests_inlined(items) if self.inlines_tests else items
 
     def order_clauses(self, lowering: Lowering, clauses: list[list[Item]]) -> list[list[Item]]:
         """May change the order of a disjunction's clauses."""

@@ -7,12 +7,13 @@ from typing import Final
 from aiokanren.compiler.blocks import Block, Item
 from aiokanren.compiler.bodies import is_library_body, lower_call
 from aiokanren.compiler.clause_order import base_cases_first
+from aiokanren.compiler.inline_tests import is_movable, with_tests_inlined
 from aiokanren.compiler.items import Check, Invocation, Local, Pattern
 from aiokanren.compiler.lowering import Dialect, Lowering
 from aiokanren.goals.analysis import promises, subgoals
 from aiokanren.goals.core import Disj, Effects, Goal
 from aiokanren.goals.relation import Body, Call, Definition
-from aiokanren.native import inline, native
+from aiokanren.native import native
 from aiokanren.recursion import Recursive
 from aiokanren.terms.values import Term
 
@@ -20,7 +21,6 @@ MOST_INLINED_GOALS: Final = 12
 MOST_INLINED_DEPTH: Final = 3
 MOST_BLOCK_DEPTH: Final = 20
 MOST_JOINED: Final = 24
-MOST_TESTS: Final = 12  # in one step
 
 
 @native
@@ -49,34 +49,11 @@ class Optimizing(Dialect):
         return [item for run in runs for item in (run if len(run) == 1 else joined(run))]  # type: ignore[arg-type]
 
 
-OPTIMIZING: Final = Optimizing(False, False)
+OPTIMIZING: Final = Optimizing(False, False, True)
 
 
 def makes_two_calls(items: list[Item]) -> bool:
     return sum([type(item) is Invocation and type(item.goal) is Call for item in items]) > 1
-
-
-def with_tests_inlined(items: list[Item]) -> list[Item]:
-    """Makes checks of calls such as `where`.
-
-    Such a check may put its work off until after the clause's other checks, so those that follow
-    it must not depend on the order.
-    """
-    backwards: list[Item] = []
-    room: int = MOST_TESTS
-    for item in reversed(items):
-        check = (
-            item.procedure.as_check(item.templates) if type(item) is Invocation and room else None
-        )
-        if isinstance(check, Check):
-            item = check
-            room -= 1
-        elif type(item) is not Check:
-            room = MOST_TESTS
-        elif not is_movable(item):
-            room = 0
-        backwards.append(item)
-    return backwards[::-1]
 
 
 def are_alike(one: Item, other: Item) -> bool:
@@ -158,11 +135,6 @@ def with_checks_hoisted(items: list[Item]) -> list[Item]:
         checked = len(calls)
         done.append(item)
     return done + calls
-
-
-@inline
-def is_movable(check: Check) -> bool:
-    return check.checker is None or check.checker.is_logical()
 
 
 def is_logical(item: Item, depth: int) -> bool:

@@ -61,7 +61,7 @@ def constrain(goal: Goal) -> Goal:
 
 class _Constraining(AsWritten):
     def __init__(self) -> None:
-        super().__init__(keeps_nesting=False, is_balanced=False)
+        super().__init__(keeps_nesting=False, is_balanced=False, inlines_tests=False)
         self.is_constraining = True
         self.plain = OPTIMIZING
 

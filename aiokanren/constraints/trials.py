@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from aiokanren.kernel.clauses import Clause, passes
+from aiokanren.kernel.clauses import PASSED, Clause, run_tests
 from aiokanren.kernel.machine import Machine
 from aiokanren.kernel.store import Change, Store, forget_wakings, new_variable, restore, undo
 from aiokanren.kernel.suspensions import propagate_due
@@ -35,9 +35,8 @@ def try_clause(machine: Machine, clause: Clause) -> Trial | None:
     store.fuel -= 20
     was_on_trial, store.is_on_trial = store.is_on_trial, True
     trial: Trial | None = None
-    if passes(store, clause.tests, machine.args, machine.registers) and propagate_due(
-        store, [], TRIAL_PROPAGATIONS
-    ):
+    outcome: int = run_tests(store, clause.tests, 0, machine.args, machine.registers)
+    if outcome == PASSED and propagate_due(store, [], TRIAL_PROPAGATIONS):
         trial = summarize(store, version, began)
         trial.is_entailed = trial.is_entailed and not clause.calls
     undo(store, version)

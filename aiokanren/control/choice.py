@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from aiokanren.compiler.blocks import Block, Group, Item
+from aiokanren.compiler.inline_tests import with_tests_inlined
 from aiokanren.compiler.items import Check
 from aiokanren.compiler.lowering import Lowering
-from aiokanren.compiler.optimizing import OPTIMIZING
 from aiokanren.control.committing import FirstThatPasses, IfThenElse
 from aiokanren.errors import UsageError
 from aiokanren.goals.connectives import as_clause
@@ -47,8 +47,8 @@ class Committed(Compound):
             yield lowering.lower(clause[1], rest, True)
             if len(later) == MOST_CLAUSES:
                 later = [[self._block_of(later, lowering)]]
-            if lowering.dialect is OPTIMIZING and _are_checks(test):
-                is_one_call = len(rest) == 1 and not _are_checks(rest)
+            if lowering.dialect.inlines_tests and _is_unbroken(with_tests_inlined(test)):
+                is_one_call = len(rest) == 1 and type(with_tests_inlined(rest)[0]) is not Check
                 later.insert(
                     0, test + (rest if is_one_call or not rest else [lowering.block([rest])])
                 )
@@ -63,7 +63,7 @@ class Committed(Compound):
 
     def _block_of(self, clauses: list[list[Item]], lowering: Lowering) -> Block:
         block = lowering.block(clauses)
-        if lowering.dialect is OPTIMIZING:
+        if lowering.dialect.inlines_tests:
             block.procedure = FirstThatPasses(lowering.name, self.is_once)
             block.is_disjunction = False
         return block
@@ -76,8 +76,11 @@ class Committed(Compound):
         return f"{self.name}({', '.join([f'[{text}]' for text in texts] + more)})"
 
 
-def _are_checks(items: list[Item]) -> bool:
-    return all(type(item) is Check for item in OPTIMIZING.arrange(items))
+def _is_unbroken(items: list[Item]) -> bool:
+    """Whether they are all checks, and only the last may put its work off."""
+    checkers = [item.checker for item in items if type(item) is Check]
+    may_pause = any(each is not None and each.runs_users_code() for each in checkers[:-1])
+    return len(checkers) == len(items) and not may_pause
 
 
 def conda(*clauses: Sequence[Goal]) -> Goal:

@@ -7,7 +7,7 @@ from typing import Final
 from aiokanren.compiler.blocks import Control
 from aiokanren.constraints.concluding import deciding, push_decision, undecided_error
 from aiokanren.constraints.propagators import UNDECIDED
-from aiokanren.kernel.clauses import Callee, Clause, Clauses, make_calls, passes
+from aiokanren.kernel.clauses import FAILED, Callee, Clause, Clauses, make_calls, run_tests
 from aiokanren.kernel.machine import NO_ARGUMENTS, Machine, Procedure, call, proceed, push
 from aiokanren.kernel.store import Change, Store, forget_wakings, undo
 from aiokanren.kernel.templates import build_row
@@ -47,6 +47,7 @@ class FirstThatPasses(Clauses):
     """For tests that make no call, and so seldom need a sub-search.
 
     The tests of each clause are those of the choice. Its one call, if any, is what follows them.
+    Only the last test may run a user's code, so that no clause is paused.
     """
 
     is_once: bool
@@ -66,7 +67,7 @@ class FirstThatPasses(Clauses):
         store.horizon = began
         for index in range(machine.position, len(self.clauses)):
             clause: Clause = self.clauses[index]
-            if not passes(store, clause.tests, machine.args, machine.registers):
+            if run_tests(store, clause.tests, 0, machine.args, machine.registers) == FAILED:
                 undo(store, version)
                 forget_wakings(store)
             elif store.due or (store.agenda.watch is not None and store.version is not version):

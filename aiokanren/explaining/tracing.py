@@ -94,4 +94,4 @@ class _Tracing(AsWritten):
 
 @cache
 def traced(base: Dialect) -> Dialect:
-    return _Tracing(base.keeps_nesting, base.is_balanced)
+    return _Tracing(base.keeps_nesting, base.is_balanced, inlines_tests=False)

@@ -255,7 +255,8 @@ def all_converted(store: Store, terms: Row) -> Row | None:
 def converted(store: Store, term: Term) -> object:
     if type(term) is not Cell:
         return NOT_QUICK if type(term) is Ref else [] if term is NIL else value_of(term)
-    value = known_value(store, term)
+    # Whether a call is put off decides where its branch forks, and a replay has other conversions.
+    value = None if store.is_replayed else known_value(store, term)
     if value is not None or (value := flat_value(term)) is not None:
         return value
     reifier = Reifier(name_free)

@@ -138,7 +138,6 @@ class Machine:
     is_diving: bool  # whether that fork is part of a finite search, best done depth first
     is_order_free: bool  # whether answers may come in any order, and need no fork of their own
     nests_left: bool  # whether `a & b & c` means `(a & b) & c`
-    is_replayed: bool  # whether each branch must be found again from its path of forks
     time: int  # which decides the facts that it sees
     steps: int  # what `max_steps` counts; see `Store.fuel` for the difference
     lazy_cuts: int
@@ -146,7 +145,7 @@ class Machine:
     def __init__(self, store: Store, time: int) -> None:
         self.store = store
         self.time = time
-        self.is_diving = self.is_order_free = self.is_replayed = self.nests_left = False
+        self.is_diving = self.is_order_free = self.nests_left = False
         self.registers = NO_ARGUMENTS
         self.kept = {}
         self.driver = self.procedure = self.scope = self.alternative = None

@@ -80,6 +80,7 @@ class Store:
     tidy_holders_at: int
     branch_loans: Ref  # its watch lists what the code and terms of the branch rely on
     lock: RLock  # states share a store, and threads may share states
+    is_replayed: bool  # whether each branch must be found again from its path of forks
     is_busy: bool  # whether the thread that holds the lock is in the middle of using it
 
     def __init__(self) -> None:
@@ -106,7 +107,7 @@ class Store:
         self.variables = {}
         self.holders = []
         self.lock = RLock()
-        self.is_busy = False
+        self.is_busy = self.is_replayed = False
 
     def __del__(self) -> None:
         # A variable and its constraints form a cycle that the collector cannot see.

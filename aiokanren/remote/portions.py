@@ -99,7 +99,7 @@ def run_portion(portion: Portion) -> Report:
     strategy = search.strategy = Following(search.machine, portion.paths)
     search.store.notice_result = add_to_fingerprint
     begin_query(search, program.query, program.goal, DELIVER)
-    search.machine.is_replayed = True
+    search.store.is_replayed = True
     search.machine.is_order_free = False  # a path of forks must lead to at most one answer
     search.wanted = min(portion.wanted, _MOST_ANSWERS)
     warnings: dict[str, None] = {}

@@ -136,7 +136,7 @@ GIVE_UP: Final = GiveUp("an impure goal")
 @native
 class Rollback(Dialect):
     def __init__(self) -> None:
-        Dialect.__init__(self, False, False)
+        Dialect.__init__(self, False, False, False)
         self.plain = OPTIMIZING
 
     def lower(self, lowering: Lowering, goal: Goal, items: list[Item]) -> Recursive[None] | None:

@@ -200,7 +200,7 @@ def is_pure(machine: Machine) -> bool:
     if type(machine.procedure) is not Clauses:
         return machine.procedure is RETURN and machine.scope is None
     clauses: Clauses = machine.procedure
-    return clauses.compile is None and machine.scope is None
+    return clauses.compile is None and not clauses.evaluates and machine.scope is None
 
 
 @inline

@@ -13,8 +13,8 @@ from aiokanren.scheduler.interleaving import Interleaving
 from aiokanren.scheduler.streams import FAIR, UNFAIR, Streams
 from aiokanren.scheduler.tree import Strategy
 
-_NESTED = AsWritten(keeps_nesting=True, is_balanced=False)
-_BALANCED = AsWritten(keeps_nesting=True, is_balanced=True)
+_NESTED = AsWritten(keeps_nesting=True, is_balanced=False, inlines_tests=True)
+_BALANCED = AsWritten(keeps_nesting=True, is_balanced=True, inlines_tests=True)
 
 
 class Recipe(NamedTuple):

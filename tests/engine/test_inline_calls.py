@@ -3,13 +3,15 @@
 import operator
 import subprocess
 import sys
+import warnings
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import aiokanren
-from aiokanren import compute, conde, eq, relation, run_sync, var, variables, where
+from aiokanren import compute, conde, eq, relation, run, run_sync, var, variables, where
+from support.strategies import every_strategy
 
 COMPARISONS = [operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge]
 SUMS = [operator.add, operator.sub, operator.mul, operator.floordiv, operator.mod]
@@ -45,6 +47,51 @@ def test_arithmetic_is_pythons_whenever_the_values_arrive(function, a, b, is_lat
 def test_a_function_gets_each_of_its_values(values):
     out = var()
     assert run_sync(None, out, compute(out, lambda *given: list(given), *values)) == [values]
+
+
+@every_strategy
+@pytest.mark.parametrize("value", [1, list(range(5000))], ids=["small", "large"])
+@pytest.mark.parametrize("awaits", [False, True])
+@pytest.mark.parametrize("last", [2, "neither"])
+async def test_functions_finish_in_order_before_a_later_goal_fails(value, awaits, last, strategy):
+    calls = []
+
+    def note(name):
+        calls.append(name)
+        return name
+
+    async def note_later(name):
+        return note(name)
+
+    @relation
+    def noting(given, out):
+        first, second = variables(2)
+        return conde(
+            [
+                compute(first, lambda _: note_later(1) if awaits else note(1), given),
+                eq(out, (first, second)),
+                compute(second, lambda _, n: note(n + 1), given, first),
+                eq(second, last),
+            ],
+            [eq(out, "other")],
+        )
+
+    out = var()
+    found = await run(None, out, noting(value, out), strategy=strategy)
+    assert set(found) == ({(1, 2), "other"} if last == 2 else {"other"})
+    assert calls == [1, 2]
+
+
+@given(st.lists(st.sampled_from([0, 1, -1, -2, 1.0, True, False, "a", 2**61]), min_size=2))
+def test_the_index_tells_atoms_with_one_hash_apart(atoms):
+    @relation
+    def place_of(atom, place):
+        return conde(*[[eq(atom, each), eq(place, n)] for n, each in enumerate(atoms)])
+
+    place = var()
+    expected = [n for n, each in enumerate(atoms) if repr(each) == repr(atoms[0])]
+    with warnings.catch_warnings(action="ignore", category=aiokanren.KanrenWarning):
+        assert sorted(run_sync(None, place, place_of(atoms[0], place))) == expected
 
 
 def test_a_function_that_changes_a_large_argument_changes_it_for_no_other_call():

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from itertools import permutations
+from itertools import permutations, product
 from random import Random
 from threading import Lock
 
@@ -16,6 +16,7 @@ from aiokanren import (
     SearchLimitError,
     UsageError,
     answers,
+    conde,
     conj,
     constrain,
     eq,
@@ -230,3 +231,29 @@ async def test_orders_are_refused(option, value, pool):
     with pytest.raises(UsageError, match=option):
         await run(None, x, eq(x, 1), executor=pool, **{option: value})
     assert not pool.futures
+
+
+def is_listed(number, numbers):
+    return number in numbers
+
+
+@relation
+def bitso(numbers, length, bits):
+    rest, shorter = variables(2)
+    return conde(
+        *[
+            [
+                eq(length, [0, *shorter]),
+                where(is_listed, bit, numbers),
+                eq(bits, [bit, *rest]),
+                bitso(numbers, shorter, rest),
+            ]
+            for bit in (-1, 0, 1)
+        ],
+        [eq(length, []), eq(bits, [])],
+    )
+
+
+def test_a_large_argument_is_put_off_alike_on_every_path(pool):
+    found = run_sync(None, x, bitso(tuple(range(5000)), [0] * 11, x), executor=pool)
+    assert sorted(map(tuple, found)) == list(product((0, 1), repeat=11))

@@ -73,7 +73,7 @@ class Label(Procedure):
             terms = leaves(machine.args[0], "label")
             machine.args = row_of([machine.args[0], terms])
             refs = list(dict.fromkeys([term for term in map(walk, terms) if type(term) is Ref]))
-            if len(refs) >= LEAST_FOR_SPACE and not machine.is_replayed:
+            if len(refs) >= LEAST_FOR_SPACE and not machine.store.is_replayed:
                 found: list[object] = []
                 push(machine, SEARCH_SPACE, row_of([self, machine.args, found]))
                 return start_task(machine, build(machine, refs, self.order, bound, found))
