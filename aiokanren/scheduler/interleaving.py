@@ -35,7 +35,7 @@ from aiokanren.scheduler.tree import (
 )
 
 WARM_UP: Final = 1000  # pure steps before any branch runs ahead
-IMPURE_COST: Final = 4  # in pure steps, which is what lengthens the rounds
+IMPURE_COST: Final = 4  # in pure steps
 LONGEST_ROUND: Final = 10_000_000  # ticks
 LONGEST_TICK: Final = 256  # steps; a branch that does not tick may never end, so it waits its turn
 
@@ -56,13 +56,16 @@ class Interleaving(Strategy):
     is_scheme: bool  # as in faster-minikanren, streams also change places when one gives an answer
     may_lead: bool  # False only if it is the running branch's turn at every fork
     uncounted: int  # its steps since the last tick, while it may lead
-    since_tick: int
-    purity: int
+    since_tick: int  # the pure steps
+    purity: int  # the pure steps, less a cost for the others; rounds grow with it
+    was_pure: bool  # the last step
+    entered: set[Procedure]
 
     def __init__(self, machine: Machine, is_scheme: bool) -> None:
         Strategy.__init__(self, machine)
         self.is_scheme = machine.nests_left = is_scheme
-        self.may_lead = False
+        self.may_lead = self.was_pure = False
+        self.entered = set()
         self.uncounted = self.since_tick = self.purity = 0
 
     def turn_length(self) -> int:
@@ -92,15 +95,16 @@ class Interleaving(Strategy):
     def run_tree(self, last_step: int) -> None:
         machine = self.machine
         while machine.store.fuel > 0 and machine.steps < last_step and self.is_running:
-            if is_pure(machine) and self.since_tick < LONGEST_TICK:
+            if self.since_tick < LONGEST_TICK and is_pure(self):
+                self.since_tick += 1
                 self.purity += 1
+                self.was_pure = True
             elif self.may_lead and self.gives_way(None):
                 continue
             else:
-                self.purity = max(0, self.purity - IMPURE_COST)
+                self.note_impure_step()
             steps = machine.steps
             goes_on = step(machine)
-            self.since_tick += 1
             if self.may_lead:
                 self.uncounted += machine.steps - steps
                 machine.steps = steps
@@ -122,6 +126,14 @@ class Interleaving(Strategy):
                 if self.roots.has_any():
                     report(self, 0, 0)
                     self.end_turn()
+
+    def note_impure_step(self) -> None:
+        """Several in a row count as one, since some only prepare, and are not there next time."""
+        if self.was_pure:
+            self.purity = max(0, self.purity - IMPURE_COST)
+        self.was_pure = False
+        if type(self.machine.procedure) is Clauses:
+            self.entered.add(self.machine.procedure)
 
     def tick(self) -> None:
         self.since_tick = 0
@@ -195,12 +207,19 @@ class Interleaving(Strategy):
 
 @inline
 @borrowing
-def is_pure(machine: Machine) -> bool:
-    """Whether the next step only unifies, constrains and forks."""
+def is_pure(strategy: Interleaving) -> bool:
+    """Whether the next step only unifies, constrains and forks.
+
+    A relation's first call may run its body. It counts as impure even if an earlier query has
+    done that, so that a search goes the same way each time.
+    """
+    machine: Machine = strategy.machine
+    if machine.scope is not None:
+        return False
     if type(machine.procedure) is not Clauses:
-        return machine.procedure is RETURN and machine.scope is None
+        return machine.procedure is RETURN
     clauses: Clauses = machine.procedure
-    return clauses.compile is None and not clauses.evaluates and machine.scope is None
+    return not clauses.evaluates and (not clauses.is_relation or clauses in strategy.entered)
 
 
 @inline

@@ -91,6 +91,21 @@ def test_a_search_that_ends_has_counted_every_step(strategy):
 
 
 @every_interleaving
+def test_a_search_goes_the_same_way_once_its_relations_are_compiled(strategy):
+    @relation(tabled=True)
+    def tabled(items):
+        return repeato("t", items)
+
+    def delayed(goal, calls):
+        return relation(lambda: delayed(goal, calls - 1) if calls else goal)()
+
+    x = var()
+    goal = repeato("a", x) | delayed(repeato("b", x), 20) | delayed(tabled(x), 40)
+    runs = [answers_and_steps(300, x, warm_up(), goal, strategy=strategy) for _ in range(2)]
+    assert runs[0] == runs[1]
+
+
+@every_interleaving
 def test_an_endless_search_meets_its_limit(strategy):
     with pytest.raises(SearchLimitError):
         run_sync(1, (), alwayso(), alwayso(), eq(1, 2), strategy=strategy, max_steps=50_000)
@@ -116,8 +131,9 @@ def test_a_branch_that_never_suspends_is_not_run_ahead(strategy):
         bits = [eq(bit, 0) | eq(bit, 1) for bit in variables(60)]
         return conde([eq(depth, []), *bits, eq(1, 2)])
 
-    assert run_sync(1, (), hopeless("now compiled"), strategy=strategy) == []
     x, rest = variables(2)
     late = appendo([0] * 50, [], rest) & hopeless([])
     early = appendo([0] * 10, [], x)
-    assert run_sync(1, x, warm_up(), late | early, strategy=strategy, timeout=60) == [[0] * 10]
+    assert run_sync(
+        1, x, warm_up(), hopeless("met before") | late | early, strategy=strategy, timeout=60
+    ) == [[0] * 10]
