@@ -14,7 +14,17 @@ from sys import getrefcount
 from threading import RLock
 from typing import Any, Final
 
-from aiokanren.native import Row, Small, borrowing, inline, native, struct
+from aiokanren.native import (
+    Row,
+    Small,
+    blank_row,
+    borrowing,
+    fill,
+    inline,
+    native,
+    recycle_row,
+    struct,
+)
 from aiokanren.terms.cells import Ref
 from aiokanren.terms.loans import is_in_use
 from aiokanren.terms.values import Term, Variable, new_serial
@@ -198,18 +208,17 @@ def pin(store: Store) -> Change:
 
 
 @inline
+@borrowing
 def exchange(change: Change) -> None:
-    ref = change.ref
-    other = change.other
+    ref: Ref = change.ref
     if change.of_watch:
-        change.other = ref.watch
-        ref.watch = other
+        change.other, ref.watch = ref.watch, change.other
     else:
-        change.other = ref.value
-        ref.value = other
+        change.other, ref.value = ref.value, change.other
 
 
 @inline
+@borrowing
 def undo_one(store: Store) -> None:
     exchange(store.version)
     store.version = store.version.parent
@@ -233,22 +242,33 @@ def forget_wakings(store: Store) -> None:
 
 @borrowing
 def restore(store: Store, target: Change) -> None:
-    store.fuel -= abs(store.version.depth - target.depth)
-    while store.version.depth > target.depth:
-        undo_one(store)
-    if store.version is target:
-        return
-    to_redo: list[Change] = []
-    change: Change = target
-    while store.version is not change:
-        if store.version.depth == change.depth:
-            undo_one(store)
-        to_redo.append(change)
-        change = change.parent
-    for place in range(len(to_redo) - 1, -1, -1):
-        exchange(to_redo[place])
-    store.fuel -= len(to_redo)
+    undone: Change = store.version
+    while undone.depth > target.depth:
+        exchange(undone)
+        undone = undone.parent
+    shared: Change = target
+    while shared is not undone:
+        if undone.depth == shared.depth:
+            exchange(undone)
+            undone = undone.parent
+        shared = shared.parent
+    store.fuel -= store.version.depth + target.depth - 2 * shared.depth
+    if target is not shared:
+        redo(target, target.depth - shared.depth)
     store.version = target
+
+
+@borrowing
+def redo(last: Change, count: int) -> None:
+    """Puts the last few changes of a version in force, oldest first."""
+    changes = blank_row(count)
+    for place in range(count):
+        fill(changes, place, last)
+        last = last.parent
+    for place in range(count - 1, -1, -1):
+        change: Change = changes[place]
+        exchange(change)
+    recycle_row(changes)
 
 
 def visit(store: Store, version: Change) -> None:
