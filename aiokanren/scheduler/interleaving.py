@@ -34,8 +34,8 @@ from aiokanren.scheduler.tree import (
     take_alternative,
 )
 
-WARM_UP: Final = 1000  # pure steps before any branch runs ahead
-IMPURE_COST: Final = 4  # in pure steps
+WARM_UP: Final = 1000  # ticks before any branch runs ahead
+IMPURE_COST: Final = 2  # in ticks
 LONGEST_ROUND: Final = 10_000_000  # ticks
 LONGEST_TICK: Final = 256  # steps; a branch that does not tick may never end, so it waits its turn
 
@@ -57,7 +57,7 @@ class Interleaving(Strategy):
     may_lead: bool  # False only if it is the running branch's turn at every fork
     uncounted: int  # its steps since the last tick, while it may lead
     since_tick: int  # the pure steps
-    purity: int  # the pure steps, less a cost for the others; rounds grow with it
+    purity: int  # its ticks, less a cost for each impure step; rounds grow with it
     was_pure: bool  # the last step
     entered: set[Procedure]
 
@@ -97,7 +97,6 @@ class Interleaving(Strategy):
         while machine.store.fuel > 0 and machine.steps < last_step and self.is_running:
             if self.since_tick < LONGEST_TICK and is_pure(self):
                 self.since_tick += 1
-                self.purity += 1
                 self.was_pure = True
             elif self.may_lead and self.gives_way(None):
                 continue
@@ -119,7 +118,7 @@ class Interleaving(Strategy):
                 if is_answer(self) and not self.lifts_answer():
                     continue
                 pop_frame(machine)
-            if self.path is not None and ticks_before(self, machine.procedure):  # type: ignore[arg-type]
+            if ticks_before(self, machine.procedure):  # type: ignore[arg-type]
                 self.tick()
             if machine.steps >= self.limit:
                 self.limit = machine.steps + TURN
@@ -137,9 +136,12 @@ class Interleaving(Strategy):
 
     def tick(self) -> None:
         self.since_tick = 0
+        self.purity += 1
+        if self.path is None:
+            return
         put_aside(self.machine.store)
         report(self, 1, 0)
-        if has_had_its_share(self.path):  # type: ignore[arg-type]
+        if has_had_its_share(self.path):
             self.start(self.next_tree(suspend(self.machine)))
 
     def next_tree(self, tree: Tree) -> Tree:
@@ -237,7 +239,7 @@ def share(strategy: Interleaving) -> int:
         return max(1, (strategy.path.phase - max(0, strategy.path.lead) + 1) >> 1)
     if strategy.purity < WARM_UP or not strategy.is_alone:
         return 1
-    return min(strategy.purity >> 3, LONGEST_ROUND)
+    return min(strategy.purity >> 2, LONGEST_ROUND)
 
 
 @inline
@@ -277,9 +279,7 @@ def report(strategy: Interleaving, ticks: int, steps: int) -> None:
             return
         ticks = advance(fork, ticks)
         fork.phase -= ticks
-        if fork.lead > 1:
+        if fork.lead > 0:  # the turn has come to the other side, and to the steps that it has made
             steps, fork.limit = fork.limit, steps
-        elif fork.lead == 1:
-            steps, fork.limit = steps + fork.limit, 0
         fork = fork.up
     strategy.machine.steps += steps

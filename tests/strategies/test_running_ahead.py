@@ -80,6 +80,35 @@ def test_a_limit_that_suffices_in_turn_suffices_ahead_of_it(strategy, count):
 
 
 @every_interleaving
+def test_no_step_of_a_random_program_is_counted_before_its_turn(strategy):
+    _, extra = answers_and_steps(None, (), warm_up(), strategy=strategy)
+
+    @settings(max_examples=settings().max_examples // 4)
+    @given(grammars())
+    def check(program):
+        count = len(solve(program, strategy.replace("scheme", "interleave"))[0])
+        query, goal = to_engine(program)
+        expected, steps = answers_and_steps(count, query, goal, strategy=strategy)
+        limit = steps + extra
+        assert (
+            run_sync(count, query, warm_up(), goal, strategy=strategy, max_steps=limit) == expected
+        )
+
+    check()
+
+
+@every_interleaving
+def test_after_the_warm_up_branches_do_run_ahead(strategy):
+    def unifications(*goals):
+        reports = []
+        run_sync(1, (), *goals, strategy=strategy, progress=reports.append)
+        return reports[-1].unifications
+
+    race = (repeato(0, var()) & eq(1, 2)) | warm_up(20)
+    assert unifications(warm_up(), race) > unifications(warm_up()) + unifications(race) + 100
+
+
+@every_interleaving
 def test_a_search_that_ends_has_counted_every_step(strategy):
     front, back, item = variables(3)
     goal = appendo(front, back, list(range(20))) & membero(item, front) & membero(item, back)
