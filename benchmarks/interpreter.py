@@ -16,7 +16,7 @@ from pathlib import Path
 
 from benchmarks.capped import Caps
 from benchmarks.comparison import Comparison
-from benchmarks.engines import PythonEngine, SchemeEngine, Workload, time_workload
+from benchmarks.engines import Engine, PythonEngine, SchemeEngine, Workload, time_workload
 from benchmarks.measure import TURNS, Failure, in_turns
 from benchmarks.workloads import describe_setup
 
@@ -57,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--steps", type=int, default=15_000_000, help="of the hard synthesis (default: 15000000)")
     options = parser.parse_args(arguments)
     definitions, caps = options.file.read_text("utf-8"), Caps(options.seconds, 4096)
-    engines = [PythonEngine("own", [each]) for each in STRATEGIES]
+    engines: list[Engine] = [PythonEngine("own", [each]) for each in STRATEGIES]
     peer = SchemeEngine(shlex.split(options.scheme))
     print(f"{describe_setup()}\n")
     labels = [f"{name}, {strategy}" for name in QUERIES for strategy in STRATEGIES]
@@ -65,7 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     comparison.print_head()
     for name, (count, query) in QUERIES.items():
         job = (Workload(name, definitions, query, count), 3, caps)
-        sides = [partial(time_workload, engine, *job) for engine in (*engines, peer)]
+        sides = [partial(time_workload, engine, *job) for engine in [*engines, peer]]
         *ours, theirs = in_turns(sides, options.turns)
         for strategy, outcome in zip(STRATEGIES, ours, strict=True):
             if not isinstance(outcome, Failure):

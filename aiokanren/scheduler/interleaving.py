@@ -37,6 +37,7 @@ from aiokanren.scheduler.tree import (
 WARM_UP: Final = 1000  # ticks before any branch runs ahead
 IMPURE_COST: Final = 2  # in ticks
 LONGEST_ROUND: Final = 10_000_000  # ticks
+ROUNDS_TO_LIMIT: Final = 128  # at the least, since steps are counted a few rounds late
 LONGEST_TICK: Final = 256  # steps; a branch that does not tick may never end, so it waits its turn
 
 
@@ -59,6 +60,7 @@ class Interleaving(Strategy):
     since_tick: int  # the pure steps
     purity: int  # its ticks, less a cost for each impure step; rounds grow with it
     was_pure: bool  # the last step
+    longest_round: int
     entered: set[Procedure]
 
     def __init__(self, machine: Machine, is_scheme: bool) -> None:
@@ -67,6 +69,7 @@ class Interleaving(Strategy):
         self.may_lead = self.was_pure = False
         self.entered = set()
         self.uncounted = self.since_tick = self.purity = 0
+        self.longest_round = 1
 
     def turn_length(self) -> int:
         return TURN
@@ -94,6 +97,7 @@ class Interleaving(Strategy):
 
     def run_tree(self, last_step: int) -> None:
         machine = self.machine
+        self.longest_round = min(LONGEST_ROUND, 1 + last_step // ROUNDS_TO_LIMIT)
         while machine.store.fuel > 0 and machine.steps < last_step and self.is_running:
             if self.since_tick < LONGEST_TICK and is_pure(self):
                 self.since_tick += 1
@@ -106,6 +110,7 @@ class Interleaving(Strategy):
             goes_on = step(machine)
             if self.may_lead:
                 self.uncounted += machine.steps - steps
+                self.steps_ahead += machine.steps - steps
                 machine.steps = steps
             if not goes_on:
                 self.branches -= 1
@@ -239,7 +244,7 @@ def share(strategy: Interleaving) -> int:
         return max(1, (strategy.path.phase - max(0, strategy.path.lead) + 1) >> 1)
     if strategy.purity < WARM_UP or not strategy.is_alone:
         return 1
-    return min(strategy.purity >> 2, LONGEST_ROUND)
+    return min(strategy.purity >> 2, strategy.longest_round)
 
 
 @inline
@@ -283,3 +288,4 @@ def report(strategy: Interleaving, ticks: int, steps: int) -> None:
             steps, fork.limit = fork.limit, steps
         fork = fork.up
     strategy.machine.steps += steps
+    strategy.steps_ahead -= steps

@@ -260,7 +260,8 @@ class Search:
         now = self.now()
         self.next_report = now + REPORT_INTERVAL
         answers = self.answers - max(0, len(self.found) - self.wanted)
-        counts = (self.machine.steps, self.store.unifications, self.strategy.branches, answers)
+        steps = self.machine.steps + self.strategy.steps_ahead
+        counts = (steps, self.store.unifications, self.strategy.branches, answers)
         stats = Stats(*counts, now - self.started)
         if self.pool is not None:
             stats.source_calls, stats.source_rows = self.pool.source_calls, self.pool.source_rows

@@ -68,6 +68,7 @@ class Strategy:
     is_running: bool  # whether the machine holds a branch
     limit: int  # the step at which the running branch's share ends, if the policy has shares
     turns: int  # how often it has run
+    steps_ahead: int  # those made before their turn, which the machine has not counted yet
     branches: int
     garbage: list[Tree]  # trees that have been cut off, and are freed bit by bit
 
@@ -77,7 +78,7 @@ class Strategy:
         self.roots = Roots()
         self.is_alone = True
         self.is_running = False
-        self.limit = self.turns = self.branches = 0
+        self.limit = self.turns = self.steps_ahead = self.branches = 0
         self.garbage = []
 
     def add(self, branch: Branch) -> None:

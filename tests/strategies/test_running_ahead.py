@@ -136,8 +136,24 @@ def test_a_search_goes_the_same_way_once_its_relations_are_compiled(strategy):
 
 @every_interleaving
 def test_an_endless_search_meets_its_limit(strategy):
-    with pytest.raises(SearchLimitError):
-        run_sync(1, (), alwayso(), alwayso(), eq(1, 2), strategy=strategy, max_steps=50_000)
+    @relation
+    def bushy():
+        return conde([succeed], [bushy(), bushy()], [bushy()])
+
+    for goal in alwayso(), bushy():
+        reports = []
+        with pytest.raises(SearchLimitError):
+            run_sync(
+                1,
+                (),
+                goal,
+                goal,
+                eq(1, 2),
+                strategy=strategy,
+                max_steps=50_000,
+                progress=reports.append,
+            )
+        assert 50_000 < reports[-1].steps < 75_000
 
 
 @every_interleaving
