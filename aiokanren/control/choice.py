@@ -48,17 +48,11 @@ class Committed(Compound):
             if len(later) == MOST_CLAUSES:
                 later = [[self._block_of(later, lowering)]]
             if lowering.dialect.inlines_tests and _is_unbroken(with_tests_inlined(test)):
-                is_one_call = len(rest) == 1 and type(with_tests_inlined(rest)[0]) is not Check
-                later.insert(
-                    0, test + (rest if is_one_call or not rest else [lowering.block([rest])])
-                )
+                later.insert(0, test + _as_one_call(rest, lowering))
             else:
-                parts = [
-                    lowering.block([test]),
-                    lowering.block([rest]),
-                    self._block_of(later, lowering),
-                ]
-                later = [[Group(IfThenElse(self.name, self.is_once), parts)]]
+                parts = [lowering.block([test]), lowering.block([rest])]
+                otherwise = self._block_of(later, lowering)
+                later = [[Group(IfThenElse(self.name, self.is_once), [*parts, otherwise])]]
         items.append(self._block_of(later, lowering))
 
     def _block_of(self, clauses: list[list[Item]], lowering: Lowering) -> Block:
@@ -74,6 +68,12 @@ class Committed(Compound):
             return f"onceo({texts[0]})"
         more = ["..."] * (len(self.clauses) > len(texts))
         return f"{self.name}({', '.join([f'[{text}]' for text in texts] + more)})"
+
+
+def _as_one_call(items: list[Item], lowering: Lowering) -> list[Item]:
+    """So that none of them can be taken for a part of the test."""
+    is_one = len(items) == 1 and type(with_tests_inlined(items)[0]) is not Check
+    return items if is_one or not items else [lowering.block([items])]
 
 
 def _is_unbroken(items: list[Item]) -> bool:
