@@ -97,7 +97,9 @@ class Instances(Sort):
         pending = [*self.classes, str, int, float, list, tuple, dict, object]
         seen = set()
         for cls in pending:
-            if id(cls) not in seen:
+            # On Python 3.14, merely comparing one of typing's own helpers gives a warning.
+            is_helper = cls.__name__ == "_UnionGenericAlias" and cls.__module__ == "typing"
+            if id(cls) not in seen and not is_helper:
                 seen.add(id(cls))
                 if self.has_class(cls):
                     return cls
