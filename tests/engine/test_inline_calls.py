@@ -1,4 +1,4 @@
-"""`where` and `compute` inside clauses, beside plain Python and a strategy that calls them."""
+"""`where` and `compute` inside clauses, beside plain Python."""
 
 import operator
 import subprocess
